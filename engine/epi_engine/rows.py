@@ -1,11 +1,13 @@
 """Rows of a report: as columns of plain values, as arrays, and as CSV."""
 
+import array
 import csv
 import io
 import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from epi_engine.errors import printable
@@ -17,6 +19,7 @@ Columns: TypeAlias = Mapping[str, Sequence[Any]]  # of equal length; None is a m
 Table: TypeAlias = dict[str, list[Any]]
 
 PAGE = 1000  # rows
+_TYPE_CODES = {int: "q", float: "d"}
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠](?!\d+(\.\d+)?$)")
 
 
@@ -47,14 +50,18 @@ def as_array(column: Sequence[Any]) -> "Array":
     """A `column` of plain values as an array. A missing number becomes NaN."""
     import numpy as np
 
+    if column and type(column[0]) in _TYPE_CODES:
+        # Most columns hold numbers of one type, and this is the quickest way to read them.
+        with suppress(TypeError, OverflowError):
+            return np.array(array.array(_TYPE_CODES[type(column[0])], column))
     types = set(map(type, column))
     if types == {int} or types == {bool}:
         return np.array(column)
     if types <= {int, float, type(None)}:
         return np.array(column, np.float64)
-    array = np.empty(len(column), object)
-    array[:] = column
-    return array
+    objects = np.empty(len(column), object)
+    objects[:] = column
+    return objects
 
 
 def cell(value: object, digits: int = 10) -> str:

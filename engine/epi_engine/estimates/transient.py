@@ -64,9 +64,10 @@ def is_major(start: Floats, now: Floats, further_imports: int = 0) -> bool:
         now: The tally at present.
         further_imports: Cases that are yet to be imported.
     """
-    transmissions = now[tally.INFECTIONS]
-    not_immune = start[: tally.STATES].sum() - start[tally.R] - start[tally.V]
+    people = start[: tally.STATES].tolist()
+    transmissions = float(now[tally.INFECTIONS])
+    not_immune = sum(people) - people[tally.R] - people[tally.V]
     is_large = 10 * transmissions > not_immune
     outgrew_imports = transmissions > 2 * (now[tally.IMPORTS] + further_imports)
-    reached_most = 2 * transmissions > start[tally.S]
+    reached_most = 2 * transmissions > people[tally.S]
     return bool(is_large and (outgrew_imports or reached_most))

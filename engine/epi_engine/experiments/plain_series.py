@@ -3,7 +3,7 @@
 Reference: tests/experiments/test_plain_series.py compares these outcomes with those of `Runs`.
 """
 
-from dataclasses import dataclass
+import operator
 from typing import Any
 
 import numpy as np
@@ -15,32 +15,34 @@ from epi_engine.estimates.transient import is_major
 from epi_engine.models.building import has_network, space_of
 from epi_engine.models.setup import Setup
 from epi_engine.models.space import Space
-from epi_engine.models.theory import Move
+from epi_engine.models.world import World
 from epi_engine.networks.graph import Network
 from epi_engine.runs.run import checked_first_moves
 from epi_engine.runs.stops import multiples
-from epi_engine.runs.tallies import TallyRun
+from epi_engine.runs.tallies import TallyRuns
 from epi_engine.scenario import keys
 from epi_engine.scenario.scenario import Scenario
 
 _MOST_ROWS = 2048  # in a longer run, the rest costs little
 
 
-@dataclass(frozen=True)
 class PlainSeries:
     """What the replicates of one scenario share.
 
-    Attributes:
+    Args:
         scenario: A checked scenario with its seed.
         space: Where its people live.
-        first_moves: The moves that start each run.
-        times: The times of the series.
     """
 
-    scenario: Scenario
-    space: Space
-    first_moves: tuple[Move, ...]
-    times: Floats
+    def __init__(self, scenario: Scenario, space: Space) -> None:
+        self._scenario = scenario
+        self._space = space
+        self._seed = scenario[keys.SEED] or 0
+        self._first_moves = checked_first_moves(scenario, space)
+        before_the_end = multiples(scenario[keys.RECORD_EVERY], 0, scenario.duration)
+        self._times = np.append(before_the_end, scenario.duration)
+        self._runs = TallyRuns()
+        self._weights: Floats | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, network: Network | None) -> "PlainSeries | None":
@@ -52,26 +54,20 @@ class PlainSeries:
         is_long = scenario.duration > _MOST_ROWS * scenario[keys.RECORD_EVERY]
         if scenario.schema.stepped or scenario.all_events or is_drawn_anew or is_long:
             return None
-        space = space_of(scenario, 0, 0, network)
-        times = multiples(scenario[keys.RECORD_EVERY], 0, scenario.duration)
-        first_moves = checked_first_moves(scenario, space)
-        return cls(scenario, space, first_moves, np.append(times, scenario.duration))
+        return cls(scenario, space_of(scenario, 0, 0, network))
 
     def outcome(self, replicate: int) -> dict[str, Any]:
         """The series of one `replicate`, and only the part of its summary that notes read."""
-        scenario = self.scenario
-        setup = Setup(scenario[keys.SEED] or 0, replicate)
-        run = TallyRun(scenario, self.space, setup, None, self.first_moves)
-        rows = run.tallies_at(self.times)
+        setup = Setup(self._seed, replicate)
+        run = self._runs.start(self._scenario, self._space, setup, self._first_moves)
+        rows = run.tallies_at(self._times)
         world = run.world
-        counts = world.counts(rows).astype(np.int64).T.tolist()
-        so_far = (rows[:, tally.INFECTIONS] + rows[:, tally.IMPORTS]).astype(np.int64).tolist()
-        series = {
-            "replicate": [replicate] * len(rows),
-            "t": self.times.tolist(),
-            **dict(zip(scenario.compartments.names, counts, strict=True)),
-            "infections": [now - before for before, now in zip([0, *so_far], so_far, strict=False)],
-        }
+        if self._weights is None:
+            self._weights = _weights_of_columns(world)
+        *counts, so_far = self._weights.dot(rows.T).astype(np.int64).tolist()
+        series = {"replicate": [replicate] * len(rows), "t": self._times.tolist()}
+        series.update(zip(self._scenario.compartments.names, counts, strict=True))
+        series["infections"] = list(map(operator.sub, so_far, [0, *so_far]))
         end = rows[-1]
         fitted = fitted_r0(end, world.population, stepped=False)
         summary = {
@@ -83,4 +79,12 @@ class PlainSeries:
             "r0_low": fitted.low,
             **world.summary(end),
         }
+        self._runs.finish(run)
         return {"summary": summary, "series": series}
+
+
+def _weights_of_columns(world: World) -> Floats:
+    """[count, column] The sums over a tally that give each compartment, and then the infections."""
+    columns = np.eye(len(world.tally))
+    infections = columns[tally.INFECTIONS] + columns[tally.IMPORTS]
+    return np.vstack([world.counts(columns).T, infections])

@@ -33,6 +33,7 @@ ROUNDS = 4
 
 _WIDENING = 2.0  # of the posterior's covariance, to make the next proposal
 _STAND_INS = 200
+_STAND_INS_AT_ONCE = 10  # so that their distances fit in the processor's cache
 _NEIGHBOURS = 5
 _FAR_BEYOND = 1.5  # times the distance that 99% of the stand-ins stay within
 _LEAST_EXPLAINED = 0.5
@@ -242,6 +243,12 @@ def _relative_distance(offsets: Floats, stand_ins: Ints) -> float:
     """
     squares = (offsets**2).sum(axis=1)
     of_data = np.partition(squares, _NEIGHBOURS - 1)[_NEIGHBOURS - 1]
-    between = squares[stand_ins, None] + squares - 2 * offsets[stand_ins] @ offsets.T
-    of_stand_ins = np.partition(between, _NEIGHBOURS, axis=1)[:, _NEIGHBOURS]  # past itself
+    of_stand_ins = squares[stand_ins]
+    for first in range(0, len(stand_ins), _STAND_INS_AT_ONCE):
+        these = slice(first, first + _STAND_INS_AT_ONCE)
+        # |a − b|² = |a|² + |b|² − 2a·b, and the first term does not change the order.
+        between = -2 * offsets[stand_ins[these]] @ offsets.T
+        between += squares
+        between.partition(_NEIGHBOURS)
+        of_stand_ins[these] += between[:, _NEIGHBOURS]  # the nearest is the run itself
     return float(np.sqrt(of_data / max(np.quantile(of_stand_ins, 0.99), 1.0)))

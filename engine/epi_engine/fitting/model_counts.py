@@ -20,7 +20,7 @@ from epi_engine.models.theory import Move
 from epi_engine.networks.graph import Network
 from epi_engine.runs.arguments import scenario_to_run
 from epi_engine.runs.placing import initial_moves
-from epi_engine.runs.tallies import TallyRun
+from epi_engine.runs.tallies import TallyRuns
 from epi_engine.scenario import data_keys, keys
 from epi_engine.scenario.document import SPACES
 from epi_engine.scenario.scenario import Scenario
@@ -47,6 +47,11 @@ class Problem:
     @property
     def seed(self) -> int:
         return self.scenario[keys.SEED] or 0
+
+    @cached_property
+    def runs(self) -> TallyRuns:
+        """What starts its runs."""
+        return TallyRuns()
 
     @cached_property
     def columns_of_model(self) -> list[int]:
@@ -146,15 +151,17 @@ def simulated_counts(problem: Problem, values: Sequence[float], replicate: int) 
         scenario = problem.scenario_at(values)
         space = problem.space_at(scenario, replicate)
         first_moves = problem.first_moves_at(scenario, space)
-        run = TallyRun(scenario, space, Setup(problem.seed, replicate), None, first_moves)
+        run = problem.runs.start(scenario, space, Setup(problem.seed, replicate), first_moves)
     except InputError as error:
         raise problem.with_values_named(error, values) from None
     stops = problem.stops_at(values)
     if stops[0] >= 0:
-        return problem.counts_from(run.tallies_at(stops) @ problem.observed.tally_weights)
-    before_start = problem.people_before_start(run.world.counts(run.tally))
-    at_stops = run.tallies_at(np.maximum(stops, 0)) @ problem.observed.tally_weights
-    at_stops[stops < 0] = before_start
+        at_stops = run.tallies_at(stops) @ problem.observed.tally_weights
+    else:
+        before_start = problem.people_before_start(run.world.counts(run.tally))
+        at_stops = run.tallies_at(np.maximum(stops, 0)) @ problem.observed.tally_weights
+        at_stops[stops < 0] = before_start
+    problem.runs.finish(run)
     return problem.counts_from(at_stops)
 
 

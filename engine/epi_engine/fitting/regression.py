@@ -44,7 +44,11 @@ class Summaries:
 
 def nearest(distances: Floats, count: int) -> Ints:
     """The positions of the `count` least `distances`, with the least first."""
-    return np.argsort(distances, kind="stable")[:count]
+    if not 0 < count < len(distances):
+        return np.argsort(distances, kind="stable")[:count]
+    farthest = np.partition(distances, count - 1)[count - 1]
+    near = np.flatnonzero(~(distances > farthest))  # it sorts only these, with NaN last
+    return near[np.argsort(distances[near], kind="stable")[:count]]
 
 
 def standardised(features: Floats, of_data: Floats, among: Ints) -> Floats:

@@ -67,8 +67,25 @@ class World(ABC):
         self.population = space.population
         self.tally: Floats = np.zeros(tally.COLUMNS)
         self.tally[tally.S] = self.population
-        self.prevention_key = setup.key("prevention")
         self.recording_start = recording_start(scenario, space, setup)
+
+    def restarted(self, scenario: Scenario, setup: Setup) -> "World":
+        """A world as new in the same space, for another run. This one must not be used again.
+
+        Building a world can take longer than a small epidemic, so some worlds clear their arrays
+        and return themselves. The course of the run is the same either way. No event may have
+        happened in this one.
+
+        Args:
+            scenario: The starting values. The keys that describe the space must be as before.
+            setup: The run's seed. Neither run may be traced or have reports.
+        """
+        return type(self)(scenario, self.space, setup)
+
+    @property
+    def prevention_key(self) -> np.uint64:
+        """The key of the random stream that says who uses prevention."""
+        return self.setup.key("prevention")
 
     @abstractmethod
     def configure(self, scenario: Scenario) -> None:
@@ -156,10 +173,10 @@ class World(ABC):
         """Whether there is a case, or one can still arise without an event."""
         return tally.is_alive(self.tally)
 
-    def move(self, people: Ints, move: Move, key: np.uint64) -> None:
-        """Carry out a `move` on distinct `people` of its source. The stream `key` is its own."""
+    def move(self, people: Ints, move: Move) -> None:
+        """Carry out a `move` on distinct `people` of its source."""
         if move.state == tally.I:
-            self.infect(people, key)
+            self.infect(people, self.setup.key(f"{move.purpose} isolation"))
         else:
             self.convert(people, move.state)
 

@@ -155,9 +155,8 @@ def carry_out(world: World, move: Move) -> int:
     if moved is not None:
         return moved
     moved = 0
-    isolation_key = world.setup.key(f"{move.purpose} isolation")
     for people in _choose(world, move):
-        world.move(people, move, isolation_key)
+        world.move(people, move)
         moved += len(people)
     return moved
 
@@ -232,8 +231,9 @@ def _by_one_pass(world: World, state: int, count: int, key: np.uint64) -> Iterat
         return
     stream = new_stream(key)
     candidates_left = world.count_in(state)
+    are_all_candidates = candidates_left == world.population
     for block in _blocks(world.population):
-        candidates = _in_state(world, block, state)
+        candidates = block if are_all_candidates else _in_state(world, block, state)
         chosen = select(stream, candidates, count, candidates_left)
         count -= chosen
         candidates_left -= len(candidates)

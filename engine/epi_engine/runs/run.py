@@ -15,6 +15,7 @@ from epi_engine.models.setup import Reseeding, Setup
 from epi_engine.models.space import Space
 from epi_engine.models.suitability import chosen_theory
 from epi_engine.models.theory import Analysis, Move, Theory
+from epi_engine.models.world import World
 from epi_engine.runs import placing
 from epi_engine.runs.breakdowns import EventFlow, GroupCensus
 from epi_engine.runs.history import TIME, History
@@ -46,6 +47,7 @@ class Run:
         setup: Its seed and what it records.
         keep: If given, only about so many of the latest rows are held.
         first_moves: What `checked_first_moves` gives, if many runs share that.
+        spare_world: The world of a finished run, to be used again. See `World.restarted`.
 
     Attributes:
         time: The present time.
@@ -63,12 +65,16 @@ class Run:
         setup: Setup,
         keep: int | None,
         first_moves: tuple[Move, ...] | None = None,
+        spare_world: World | None = None,
     ) -> None:
         self.model = MODELS[scenario.model]
         self.first_scenario = scenario
         if first_moves is None:
             first_moves = checked_first_moves(scenario, space)
-        self.world = self.model.world_class()(scenario, space, setup)
+        if spare_world is None:
+            self.world = self.model.world_class()(scenario, space, setup)
+        else:
+            self.world = spare_world.restarted(scenario, setup)
         self._keep = keep
         self.time = 0.0
         self.applied: list[Event] = []

@@ -1,9 +1,19 @@
-"""A run of which only the tallies at some times are wanted, as in a fit."""
+"""Runs of which only the tallies at some times are wanted, as in a fit.
+
+Reference: tests/runs/test_tallies.py compares them with whole simulations.
+"""
 
 import numpy as np
 
 from epi_engine.arrays import Floats
+from epi_engine.models.setup import Setup
+from epi_engine.models.space import Space
+from epi_engine.models.theory import Move
+from epi_engine.models.world import World
 from epi_engine.runs.run import Run
+from epi_engine.scenario.scenario import Scenario
+
+_MOST_PEOPLE_IN_A_SPARE_WORLD = 10**5  # a larger one would hold memory and save little time
 
 
 class TallyRun(Run):
@@ -18,7 +28,7 @@ class TallyRun(Run):
         reached = 0
         while True:
             while reached < len(times) and times[reached] <= self.time:
-                rows[reached] = self.tally
+                rows[reached] = self.tally if self.time else self.world.tally
                 reached += 1
             if reached == len(times):
                 return rows
@@ -48,3 +58,33 @@ class TallyRun(Run):
         reached = 0
         while reached < len(times):
             reached += self.world.run(times[reached:], rows[reached:])
+
+
+class TallyRuns:
+    """Starts many runs, and hands the world of each finished one to a later one.
+
+    Threads may share it, as a world is taken from the list in one step.
+    """
+
+    def __init__(self) -> None:
+        self._spare_worlds: list[World] = []
+
+    def __reduce__(self) -> tuple[type["TallyRuns"], tuple[()]]:
+        return TallyRuns, ()  # each process keeps its own worlds
+
+    def start(
+        self, scenario: Scenario, space: Space, setup: Setup, first_moves: tuple[Move, ...]
+    ) -> TallyRun:
+        """Start a run. `scenario`, `space`, `setup` and `first_moves` are those of `Run`."""
+        try:
+            spare = self._spare_worlds.pop()
+        except IndexError:
+            spare = None
+        if spare is not None and spare.space is not space:
+            spare = None
+        return TallyRun(scenario, space, setup, None, first_moves, spare)
+
+    def finish(self, run: TallyRun) -> None:
+        """Take back the world of a `run`, which must not be read again."""
+        if not run.applied and run.world.population <= _MOST_PEOPLE_IN_A_SPARE_WORLD:
+            self._spare_worlds.append(run.world)

@@ -15,11 +15,12 @@ from epi_engine.models.compartments.contact_structure import mixing_between
 from epi_engine.models.compartments.reporting import CompartmentsWorld
 from epi_engine.models.compartments.stay_queues import Stays
 from epi_engine.models.population import keys as population
-from epi_engine.models.process.stays import FIXED_CODE, Law
+from epi_engine.models.process.stays import FIXED_CODE, Law, LawHistory
 from epi_engine.models.process.tables import NO_STAY
 from epi_engine.models.setup import Setup
 from epi_engine.models.space import Space
 from epi_engine.models.theory import Move
+from epi_engine.models.world import World
 from epi_engine.scenario.scenario import Scenario
 from epi_engine.scenario.targets import InGroups
 
@@ -45,6 +46,7 @@ class CountsWorld(CompartmentsWorld):
             people, np.zeros(len(self.groups)), forces, forces.T.copy(), self._stream
         )
         self._has_stay = self.process.compartments["stay"] != NO_STAY
+        self._has_stays = bool(self._has_stay.any())
         self._per_member = mixing_between(self.groups, scenario, space).per_member
 
     @abstractmethod
@@ -132,6 +134,21 @@ class ExactCounts(CountsWorld):
         if self._has_stay[0]:
             self._begin_first_stays()
 
+    def restarted(self, scenario: Scenario, setup: Setup) -> World:
+        if self._has_stays:
+            return super().restarted(scenario, setup)
+        self.setup = setup
+        self._stream[0] = setup.key("events")
+        self._start_tally()
+        if scenario is not self.scenario:
+            self._laws = LawHistory()
+            self._take_rules(scenario)
+        self._counts.people.fill(0)
+        self._counts.people[:, 0] = self.groups.sizes
+        self._counts.infections.fill(0)
+        self._next_candidate[0] = math.nan
+        return self
+
     def _begin_first_stays(self) -> None:
         self._make_room()
         for group, size in enumerate(self.groups.sizes.tolist()):
@@ -140,7 +157,7 @@ class ExactCounts(CountsWorld):
 
     def _make_room(self, arriving: Ints | int = 0) -> None:
         """Let each queue of stays take those who are arriving, and one more."""
-        if not self._has_stay.any():
+        if not self._has_stays:
             return
         old = self._stays
         people = self._counts.people.astype(np.int64)

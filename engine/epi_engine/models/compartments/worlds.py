@@ -1,7 +1,5 @@
 """Choosing the world of a scenario, and the one that keeps each person."""
 
-import numpy as np
-
 from epi_engine.arrays import Ints
 from epi_engine.models.compartments.contact_structure import network_r0
 from epi_engine.models.compartments.reporting import CompartmentsWorld
@@ -28,7 +26,7 @@ def new_world(scenario: Scenario, space: Space, setup: Setup) -> World:
 class PersonsInCompartments(CompartmentsWorld, PersonsWorld):
     """The compartments model on a lattice or a network."""
 
-    def move(self, people: Ints, move: Move, key: np.uint64) -> None:
+    def move(self, people: Ints, move: Move) -> None:
         self.move_between(people, move.source, move.state)
 
     def infections_per_exit(self) -> float | None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from epi_engine.arrays import Bytes, Floats, Ints, Nodes
 from epi_engine.compiled.jit import as_int, helper, kernel
+from epi_engine.compiled.switches import Switch, switch
 from epi_engine.networks.graph import Network
 from epi_engine.tally import S
 
@@ -58,7 +59,7 @@ class GroupedNetwork(NamedTuple):
     infector_group: Bytes
     greatest_strength: Floats
     capacities: Ints
-    complete: bool
+    complete: Switch
 
     def __deepcopy__(self, _: object) -> "GroupedNetwork":
         return self  # checkpoints can share it
@@ -120,15 +121,15 @@ def _group(network: Network) -> GroupedNetwork:
             greatest_strength=greatest_strength,
             capacities=capacities,
         )
-    group_count = int(np.flatnonzero(capacities)[-1]) + 1
+    groups_in_use = int(np.flatnonzero(capacities)[-1]) + 1
     return GroupedNetwork(
         offsets=network.offsets,
         neighbours=network.neighbours,
         cumulative_weights=cumulative_weights,
         infector_group=infector_group,
-        greatest_strength=greatest_strength[:group_count],
-        capacities=capacities[:group_count],
-        complete=network.complete,
+        greatest_strength=greatest_strength[:groups_in_use],
+        capacities=capacities[:groups_in_use],
+        complete=switch(network.complete),
     )
 
 
@@ -185,6 +186,12 @@ def new_population(size: int, network: GroupedNetwork) -> GroupedPeople:
         starts=ends - network.capacities,
         sizes=sizes,
     )
+
+
+@helper
+def group_count(people: GroupedPeople, network: GroupedNetwork) -> int:
+    """Return the number of groups that propose events. Listed susceptibles propose none."""
+    return FIRST_INFECTORS + 1 if network.complete else len(people.sizes)
 
 
 @helper

@@ -30,6 +30,7 @@ from epi_engine.models.network.groups import (
     WITHOUT_PREVENTION,
     GroupedNetwork,
     GroupedPeople,
+    group_count,
     is_susceptible,
 )
 from epi_engine.models.network.rates import Rates, effective_susceptibles, uses_prevention
@@ -88,23 +89,34 @@ def update_total_rate(
         transmission = rates.link * effective_susceptibles(people, rates)
         _set_bound(group_rates, FIRST_INFECTORS, rates.recovery + transmission)
     total_rate = 0.0
-    for group in range(len(people.sizes)):
+    for group in range(group_count(people, network)):
         total_rate += people.sizes[group] * group_rates.bound[group]
         group_rates.cumulative[group + 1] = total_rate
     return total_rate
 
 
 @helper
-def locate(people: GroupedPeople, group_rates: GroupRates, point: float) -> tuple[int, int, float]:
+def locate(
+    people: GroupedPeople, network: GroupedNetwork, group_rates: GroupRates, point: float
+) -> tuple[int, int, float]:
     """Find the member at a `point` between 0 and the total rate.
 
     Returns:
         The group, the member's index in it, and how far the point lies into that member's part.
         The last is uniform between 0 and the group's bound.
     """
+    if network.complete and point >= group_rates.cumulative[FIRST_INFECTORS]:
+        return _member_at(people, group_rates, FIRST_INFECTORS, point)  # the usual case
     group = 0  # it counts the groups that end at or before the point
-    for later_group in range(1, len(people.sizes)):
+    for later_group in range(1, group_count(people, network)):
         group += point >= group_rates.cumulative[later_group]
+    return _member_at(people, group_rates, group, point)
+
+
+@helper
+def _member_at(
+    people: GroupedPeople, group_rates: GroupRates, group: int, point: float
+) -> tuple[int, int, float]:
     members_passed = (point - group_rates.cumulative[group]) * group_rates.inverse_bound[group]
     index = min(int(members_passed), people.sizes[group] - 1)  # rounding can overshoot
     return group, index, (members_passed - index) * group_rates.bound[group]
@@ -158,12 +170,16 @@ def accepts_transmission(
 
 @helper
 def _likely_slots(
-    people: GroupedPeople, group_rates: GroupRates, stream: Words, ahead: int
+    people: GroupedPeople,
+    network: GroupedNetwork,
+    group_rates: GroupRates,
+    stream: Words,
+    ahead: int,
 ) -> tuple[int, int, int]:
     """Return the group and slot of the proposal so far `ahead`, and the next likeliest slot."""
     total_rate = group_rates.cumulative[len(people.sizes)]
     point = uniform_at(stream[0], 2 * ahead) * total_rate
-    group, index, into_part = locate(people, group_rates, point)
+    group, index, into_part = locate(people, network, group_rates, point)
     nearest = index + (1 if 2 * into_part > group_rates.bound[group] else -1)
     nearest = min(max(nearest, 0), people.sizes[group] - 1)
     return group, people.starts[group] + index, people.starts[group] + nearest
@@ -194,16 +210,16 @@ def prefetch_proposals(
     between then often move the proposal to the next member, who is therefore fetched too.
     """
     lead = 2 if is_huge else 1
-    _, slot, _ = _likely_slots(people, group_rates, stream, 3 * lead)
+    _, slot, _ = _likely_slots(people, network, group_rates, stream, 3 * lead)
     prefetch(people.members, slot)
 
-    group, slot, other_slot = _likely_slots(people, group_rates, stream, 2 * lead)
+    group, slot, other_slot = _likely_slots(people, network, group_rates, stream, 2 * lead)
     if group >= FIRST_INFECTORS:
         prefetch(network.offsets, people.members[np.uint64(slot)])
         if is_huge:
             prefetch(network.offsets, people.members[np.uint64(other_slot)])
 
-    group, slot, other_slot = _likely_slots(people, group_rates, stream, lead)
+    group, slot, other_slot = _likely_slots(people, network, group_rates, stream, lead)
     if group >= FIRST_INFECTORS:
         _prefetch_links(people, network, slot)
         if is_huge:

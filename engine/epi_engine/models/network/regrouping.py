@@ -10,6 +10,7 @@ from epi_engine.compiled.jit import as_int, helper, kernel
 from epi_engine.models.network.groups import (
     FIRST_INFECTORS,
     LATENT,
+    NO_GROUP,
     NON_TRANSMITTING,
     GroupedNetwork,
     GroupedPeople,
@@ -17,7 +18,7 @@ from epi_engine.models.network.groups import (
     leave_group,
 )
 from epi_engine.models.network.rates import Rates, effective_susceptibles, uses_prevention
-from epi_engine.models.network.transitions import enter_state, new_case_state
+from epi_engine.models.network.transitions import enter_state, join_susceptibles, new_case_state
 from epi_engine.tally import E, S
 
 
@@ -32,6 +33,29 @@ def convert(
     for person in chosen:
         leave_group(people, person)
         enter_state(people, network, rates, person, state)
+
+
+@kernel
+def make_everyone_susceptible(
+    people: GroupedPeople, network: GroupedNetwork, rates: Rates, tally: Floats
+) -> None:
+    """Return the people and the tally to the state of a new world.
+
+    tests/runs/test_tallies.py compares the runs that follow with those of new worlds.
+    """
+    for column in range(len(tally)):
+        tally[column] = 0
+    tally[S] = len(people.states)
+    for group in range(LATENT, len(people.sizes)):
+        people.sizes[group] = 0
+    for byte in range(len(people.left_susceptible)):
+        people.left_susceptible[byte] = 0
+    for person in range(len(people.states)):
+        people.states[person] = S
+        people.stages[person] = 0
+        people.group_of[person] = NO_GROUP
+    for person in range(len(people.states) if network.complete else 0):
+        join_susceptibles(people, rates, person)
 
 
 @kernel

@@ -14,6 +14,7 @@ from epi_engine.arrays import Floats, Words
 from epi_engine.compiled.jit import as_int, helper
 from epi_engine.compiled.random import uniform
 from epi_engine.models.network.groups import (
+    FIRST_INFECTORS,
     LATENT,
     NO_GROUP,
     NON_TRANSMITTING,
@@ -38,13 +39,21 @@ def enter_state(
 ) -> None:
     """Give a `state` to a `person` who is in no group, and add them to that state's group."""
     set_state(people, person, state)
-    if state == I:
+    if state == I and network.complete:
+        join_group(people, person, FIRST_INFECTORS)
+    elif state == I:
         join_group(people, person, as_int(network.infector_group[np.uint64(person)]))
     elif state in (E, ISOLATED):
         join_group(people, person, LATENT if state == E else NON_TRANSMITTING)
     elif state == S and network.complete:
-        group = WITH_PREVENTION if uses_prevention(rates, person) else WITHOUT_PREVENTION
-        join_group(people, person, group)
+        join_susceptibles(people, rates, person)
+
+
+@helper
+def join_susceptibles(people: GroupedPeople, rates: Rates, person: int) -> None:
+    """Add a `person` to the susceptibles of a complete network, with or without prevention."""
+    group = WITH_PREVENTION if uses_prevention(rates, person) else WITHOUT_PREVENTION
+    join_group(people, person, group)
 
 
 @helper
@@ -66,7 +75,11 @@ def infect(
     """Infect a susceptible person, who becomes latent if there is a latent period."""
     tally[columns.INFECTIONS] += 1
     if network.complete:  # no other network lists its susceptibles
-        leave_group(people, person)
+        slot = people.slot_of[np.uint64(person)]
+        if uses_prevention(rates, person):
+            vacate_slot(people, WITH_PREVENTION, slot)
+        else:
+            vacate_slot(people, WITHOUT_PREVENTION, slot)
     return E if rates.onset > 0 else new_case_state(rates, stream)
 
 

@@ -74,6 +74,17 @@ class Individuals(World):
         # Everyone is susceptible, and only a complete network lists its susceptibles.
         self._set_rates(scenario, regroup=self._network.complete)
 
+    def restarted(self, scenario: Scenario, setup: Setup) -> World:
+        self.setup = setup
+        self._loop.stream[0] = setup.key("events")
+        # Of the rates, only the users of prevention differ between replicates.
+        if scenario is not self.scenario or self._rates.prevention:
+            self._take_values(scenario)
+        regrouping.make_everyone_susceptible(self._people, self._network, self._rates, self.tally)
+        self._loop.rejections[0] = 0
+        self._discard_pending_proposal()
+        return self
+
     def configure(self, scenario: Scenario) -> None:
         if scenario.closures != self.scenario.closures:
             self._use_network(groups.grouped(self.space.left_open(scenario).network))
@@ -89,6 +100,15 @@ class Individuals(World):
         self._group_rates = _new_group_rates(len(self._people.sizes))
 
     def _set_rates(self, scenario: Scenario, *, regroup: bool) -> None:
+        self._take_values(scenario)
+        if regroup:
+            regrouping.regroup(
+                self._people, self._network, self._rates, self._loop.stream, self.tally
+            )
+        self._loop.rejections[0] = 0
+        self._discard_pending_proposal()
+
+    def _take_values(self, scenario: Scenario) -> None:
         self.scenario = scenario
         latent_stages = scenario[model.LATENT_STAGES]
         infectious_stages = scenario[model.INFECTIOUS_STAGES]
@@ -106,13 +126,7 @@ class Individuals(World):
             prevention_key=self.prevention_key,
             **controls(scenario),
         )
-        if regroup:
-            regrouping.regroup(
-                self._people, self._network, self._rates, self._loop.stream, self.tally
-            )
         self._rejection_limit = self._rejections_before_pruning()
-        self._loop.rejections[0] = 0
-        self._discard_pending_proposal()
 
     def _rejections_before_pruning(self) -> float:
         """Return how many transmissions are rejected before exhausted infectors are pruned.

@@ -59,8 +59,11 @@ class ProcessWorld(World):
         self._stream = new_stream(setup.key("events"))
         self._laws = LawHistory()
         self._take_rules(scenario)
+        self._start_tally()
+
+    def _start_tally(self) -> None:
         self.tally = np.zeros(self._layout.columns)
-        self.tally[role_columns[0]] = self.population
+        self.tally[self._role_columns[0]] = self.population
         self.tally[tally.COLUMNS] = self.population
         tally.note_peak(self.tally)
 
