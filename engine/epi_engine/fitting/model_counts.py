@@ -1,7 +1,7 @@
 """The work of a fit: a model's true counts at the data's times, for each set of values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,6 @@ from epi_engine.fitting.noise import NOISE_SD
 from epi_engine.fitting.observed import Observed
 from epi_engine.fitting.priors import Prior
 from epi_engine.models.building import has_network, space_of
-from epi_engine.models.registry import MODELS
 from epi_engine.models.setup import Setup
 from epi_engine.models.space import Space
 from epi_engine.models.theory import Move
@@ -84,7 +83,7 @@ class Problem:
         for column in self.columns_of_model:
             prior = self.priors[column]
             changed[prior.key] = prior.value_type(values[column])
-        scenario = replace(self.scenario, values=changed)
+        scenario = self.scenario.with_trusted_values(changed)
         return scenario_to_run(scenario) if self._needs_checks else scenario
 
     @cached_property
@@ -191,5 +190,7 @@ class ReproductionNumbers:
         problem = self.problem
         scenario = problem.scenario_at(self.values[index])
         space = problem.space_at(scenario, 0)
-        world = MODELS[scenario.model].world_class()(scenario, space, Setup(problem.seed))
-        return [world.r0_theory(), world.r0_network() if self.with_network else None]
+        run = problem.runs.start(scenario.with_events(()), space, Setup(problem.seed), ())
+        numbers = [run.world.r0_theory(), run.world.r0_network() if self.with_network else None]
+        problem.runs.finish(run)
+        return numbers

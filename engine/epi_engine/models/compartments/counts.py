@@ -58,16 +58,23 @@ class CountsWorld(CompartmentsWorld):
         self._per_member = mixing_between(self.groups, scenario, self.space).per_member
 
     def move_counts(self, move: Move) -> int:
-        available = self._counts.people[:, move.source].astype(np.int64)
-        if isinstance(move.target, InGroups):
-            available *= self.groups.among(move.target.names)
-        chosen = self._sample(available, move.asked, new_stream(self.setup.key(move.purpose)))
-        for group in np.flatnonzero(chosen).tolist():
-            self._move_in_group(group, move.source, move.state, int(chosen[group]))
-        moved = int(chosen.sum())
+        if len(self.groups) == 1 and not isinstance(move.target, InGroups):
+            chosen = [min(move.asked, self.count_in(move.source))]
+        else:
+            chosen = self._choose_among_groups(move).tolist()
+        moved = sum(chosen)
+        for group, people in enumerate(chosen):
+            if people:
+                self._move_in_group(group, move.source, move.state, people)
         if self._count_move(move.source, move.state, moved):
             self._counts.infections[:] += chosen
         return moved
+
+    def _choose_among_groups(self, move: Move) -> Ints:
+        available = self._counts.people[:, move.source].astype(np.int64)
+        if isinstance(move.target, InGroups):
+            available *= self.groups.among(move.target.names)
+        return self._sample(available, move.asked, new_stream(self.setup.key(move.purpose)))
 
     def _sample(self, sizes: Ints, wanted: int, stream: Array) -> Ints:
         if len(sizes) == 1 or wanted >= sizes.sum():

@@ -56,7 +56,7 @@ class CompartmentsWorld(ProcessWorld):
         self.flow_columns = tally.COLUMNS + compartments + np.arange(len(self.flow_pairs))
 
     def rules_of(self, scenario: Scenario) -> list[Rule]:
-        return rules_of(scenario, self.groups.names)
+        return rules_of(scenario, self.groups.names, self.rules)
 
     def has_cases_or_can_have(self) -> bool:
         counts = self.tally[self.state_columns]

@@ -270,7 +270,7 @@ def _with_erlang_stay(rule: Rule) -> Rule:
     if stay is None:
         return rule
     sds = [mean / stages_of(stay, group) ** 0.5 for group, mean in enumerate(stay.mean)]
-    return replace(rule, stay=Stay(GAMMA, stay.mean, sds))
+    return rule._replace(stay=Stay(GAMMA, stay.mean, sds))
 
 
 THEORIES = (_DerivedOde(),)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 from epi_engine import limits
 from epi_engine.compartments import Role
 from epi_engine.errors import InputError, printable, quoted
-from epi_engine.models.compartments.expressions import QUANTITY, Quantity
+from epi_engine.models.compartments.expressions import QUANTITY, Quantity, names_in
 from epi_engine.models.process.rules import GAMMA, LAWS
 from epi_engine.scenario.amounts import plain_name
 from epi_engine.scenario.document import fields_of, read_field
@@ -71,6 +72,11 @@ class Transition:
     def __str__(self) -> str:
         targets = ", ".join(name for name, _ in self.targets)
         return printable(f"{', '.join(self.sources)} → {targets}")
+
+    @cached_property
+    def has_parameters_only_in_rate(self) -> bool:
+        """Whether its shares, weights, stay and season are all plain numbers."""
+        return not any(names_in(each) for what, each in self.quantities() if what != "the rate")
 
     def compartments(self) -> Iterator[str]:
         """Yield every compartment that it names."""

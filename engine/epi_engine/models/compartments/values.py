@@ -1,5 +1,6 @@
 """From a scenario's transitions and the values of its parameters to rules in plain numbers."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -37,6 +38,34 @@ def parameters_by_group(scenario: Scenario) -> Names:
     return tuple(dict.fromkeys(PARAMETERS + name for name, _, group in parts if group))
 
 
+class _BadKey(Exception):
+    """Its arguments are a key and what is wrong with it."""
+
+
+@functools.lru_cache(maxsize=16)
+def _keys_by_name(all_keys: tuple[str, ...], groups: Names) -> dict[str, list[str]]:
+    """For each parameter, its one key or its key for each group."""
+    by_name: dict[str, list[str]] = {}
+    for key in all_keys:
+        name, _, group = key.removeprefix(PARAMETERS).partition(".")
+        try:
+            number = group_number(groups, group) if group else 0
+        except InputError as error:
+            raise _BadKey(key, str(error)) from None
+        keys = by_name.setdefault(name, [""] * len(groups) if group else [""])
+        if number >= len(keys) or keys[number] or (not group and len(keys) > 1):
+            raise _BadKey(key, f"{name} has two values for one group. Keep one.")
+        keys[number] = key
+    for name, keys in by_name.items():
+        if "" in keys:
+            missing = groups[keys.index("")]
+            raise _BadKey(
+                next(filter(None, keys)),
+                f"{name} has no value for the group {quoted(missing)}. Give each group one.",
+            )
+    return by_name
+
+
 class ParameterValues:
     """The values of the parameters of a `scenario`, for each of some `groups`.
 
@@ -47,29 +76,12 @@ class ParameterValues:
     def __init__(self, scenario: Scenario, groups: Names) -> None:
         self._scenario = scenario
         self._groups = groups
-        self._keys: dict[str, list[str]] = {}  # of each name: one key, or a key for each group
         self._values: dict[tuple[str, int], float] = {}
         self._being_evaluated: list[str] = []
-        for key in definition_of(scenario.schema).parameters:
-            self._add_key(key)
-        for name, keys in self._keys.items():
-            if "" in keys:
-                missing = groups[keys.index("")]
-                raise scenario.error(
-                    next(filter(None, keys)),
-                    f"{name} has no value for the group {quoted(missing)}. Give each group one.",
-                )
-
-    def _add_key(self, key: str) -> None:
-        name, _, group = key.removeprefix(PARAMETERS).partition(".")
         try:
-            number = group_number(self._groups, group) if group else 0
-        except InputError as error:
-            raise self._scenario.error(key, str(error)) from None
-        keys = self._keys.setdefault(name, [""] * len(self._groups) if group else [""])
-        if number >= len(keys) or keys[number] or (not group and len(keys) > 1):
-            raise self._scenario.error(key, f"{name} has two values for one group. Keep one.")
-        keys[number] = key
+            self._keys = _keys_by_name(tuple(definition_of(scenario.schema).parameters), groups)
+        except _BadKey as error:
+            raise scenario.error(*error.args) from None
 
     def of(self, quantity: Quantity) -> list[float]:
         """The value of a `quantity` in each group."""
@@ -80,6 +92,8 @@ class ParameterValues:
     def _in_group(self, quantity: Quantity, group: int) -> float:
         if not isinstance(quantity, Expression):
             return quantity
+        if len(quantity.program) == 1:  # it is only a name
+            return self._parameter(quantity.names[0], group)
         return quantity.value(lambda name: self._parameter(name, group))
 
     def _parameter(self, name: str, group: int) -> float:
@@ -107,19 +121,30 @@ class ParameterValues:
                     raise self._scenario.error(key, str(error)) from None
 
 
-def rules_of(scenario: Scenario, groups: Names) -> list[Rule]:
+def rules_of(scenario: Scenario, groups: Names, earlier: Sequence[Rule] = ()) -> list[Rule]:
     """The transitions of a `scenario` in numbers, for each of some `groups`.
+
+    Args:
+        scenario: The values of the parameters.
+        groups: The groups that the rules have values for.
+        earlier: The same transitions under other values, if they are at hand. What holds no
+            parameter is taken from them, which matters in a fit of many small runs.
 
     Raises:
         InputError: If a number is out of its range. The message names the transition.
     """
     definition = definition_of(scenario.schema)
     names = definition.structure.names
-    values = ParameterValues(scenario, groups)
-    rules = []
+    checked = _Checked(ParameterValues(scenario, groups), groups)
+    rules: list[Rule] = []
     for number, transition in enumerate(definition.structure.transitions):
         try:
-            rules += _rules_of_transition(transition, names, _Checked(values, groups))
+            if earlier and transition.has_parameters_only_in_rate:
+                rate = _rate(transition, checked)
+                before = earlier[len(rules) : len(rules) + len(transition.sources)]
+                rules += [rule.with_rate(rate) for rule in before]
+            else:
+                rules += _rules_of_transition(transition, names, checked)
         except InputError as error:
             place = _where_values_were_set(scenario, transition)
             raise definition.error(number, f"{error}{place}") from None
@@ -146,6 +171,8 @@ class _Checked:
     def __call__(self, what: str, quantity: Quantity, low: float, high: float) -> list[float]:
         numbers = self._values.of(quantity)
         for group, number in enumerate(numbers):
+            if low <= number <= high:
+                continue
             if not low - 1e-12 <= number <= high + 1e-12:
                 written = f" {quoted(quantity.text)}" if isinstance(quantity, Expression) else ""
                 fault = "negative" if number < 0 <= low else "out of range"
@@ -166,13 +193,17 @@ def _rules_of_transition(transition: Transition, names: Names, checked: _Checked
         names.index(name): checked(f"the weight of {name}", weight, 0, limits.RATE)
         for name, weight in transition.by
     }
-    rate = [] if transition.rate is None else checked("the rate", transition.rate, 0, limits.RATE)
+    rate = _rate(transition, checked)
     stay = _stay(transition, checked)
     season = _season(transition, checked)
     return [
         Rule(names.index(source), shares, rate, by, stay, season, transition.is_infection)
         for source in transition.sources
     ]
+
+
+def _rate(transition: Transition, checked: _Checked) -> list[float]:
+    return [] if transition.rate is None else checked("the rate", transition.rate, 0, limits.RATE)
 
 
 def _shares(transition: Transition, names: Names, checked: _Checked) -> dict[int, list[float]]:

@@ -34,7 +34,7 @@ class TimedIndividuals(PersonsWorld):
     def rules_of(self, scenario: Scenario) -> list[Rule]:
         return packed(Disease.of(scenario, self.population)).rules
 
-    def _packed_rules(self, scenario: Scenario) -> tuple[Layout, Process]:
+    def _packed_rules(self, scenario: Scenario, earlier: list[Rule]) -> tuple[Layout, Process]:
         disease = packed(Disease.of(scenario, self.population))
         return disease.layout, disease.process
 

@@ -1,8 +1,8 @@
 """The transitions of a process, with every parameter replaced by its value."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 ByGroup: TypeAlias = Sequence[float]  # a value for each group
 
@@ -33,8 +33,7 @@ class Season:
     peak: ByGroup
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     """One transition out of one compartment. Values are by the group of the person who moves.
 
     Attributes:
@@ -50,10 +49,14 @@ class Rule:
     source: int
     shares: Mapping[int, ByGroup]
     rate: ByGroup = ()
-    by: Mapping[int, ByGroup] = field(default_factory=dict)
+    by: Mapping[int, ByGroup] = {}
     stay: Stay | None = None
     season: Season | None = None
     is_infection: bool = False
+
+    def with_rate(self, rate: ByGroup) -> "Rule":
+        """The same transition at another `rate`."""
+        return Rule(self.source, self.shares, rate, *self[3:])
 
     def links(self) -> list[tuple[int, int]]:
         """The pairs of compartments (from, to) along which it can move someone."""

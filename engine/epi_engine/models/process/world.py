@@ -58,6 +58,7 @@ class ProcessWorld(World):
         self._group_count = group_count
         self._stream = new_stream(setup.key("events"))
         self._laws = LawHistory()
+        self.rules: list[Rule] = []
         self._take_rules(scenario)
         self._start_tally()
 
@@ -72,14 +73,15 @@ class ProcessWorld(World):
         """The transitions under the values of a `scenario`. Only their numbers may change."""
 
     def _take_rules(self, scenario: Scenario) -> None:
+        earlier = self.rules
         self.rules = self.rules_of(scenario)
-        self._layout, self.process = self._packed_rules(scenario)
+        self._layout, self.process = self._packed_rules(scenario, earlier)
         self._laws.note(float(self.tally[tally.CLOCK]), self.process.cells)
         self.scenario = scenario
 
-    def _packed_rules(self, scenario: Scenario) -> tuple[Layout, Process]:
-        """The layout and the arrays of `rules`, which are those of the `scenario`."""
-        layout = layout_of(self.rules, self._role_columns)
+    def _packed_rules(self, scenario: Scenario, earlier: list[Rule]) -> tuple[Layout, Process]:
+        """The layout and the arrays of `rules`, which replace any `earlier` ones."""
+        layout = self._layout if earlier else layout_of(self.rules, self._role_columns)
         return layout, pack(self.rules, layout, self._group_count)
 
     def _count_move(self, source: int, destination: int, people: int) -> bool:
