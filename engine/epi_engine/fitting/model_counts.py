@@ -43,7 +43,7 @@ class Problem:
     observed: Observed
     network: Network | None = None
 
-    @property
+    @cached_property
     def seed(self) -> int:
         return self.scenario[keys.SEED] or 0
 
@@ -155,7 +155,7 @@ def simulated_counts(problem: Problem, values: Sequence[float], replicate: int) 
         raise problem.with_values_named(error, values) from None
     stops = problem.stops_at(values)
     if stops[0] >= 0:
-        at_stops = run.tallies_at(stops) @ problem.observed.tally_weights
+        at_stops = run.tallies_at(stops).dot(problem.observed.tally_weights)
     else:
         before_start = problem.people_before_start(run.world.counts(run.tally))
         at_stops = run.tallies_at(np.maximum(stops, 0)) @ problem.observed.tally_weights

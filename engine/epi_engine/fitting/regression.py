@@ -9,6 +9,7 @@ Reference: tests/fitting/test_regression.py has problems whose exact posterior i
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,21 +42,32 @@ class Summaries:
     of_data: Floats
     scale: Floats
 
+    @cached_property
+    def squared_offsets(self) -> Floats:
+        """[run] The squared distance of each run's features from the data's."""
+        return _squared_lengths(self.offsets)
+
+
+def _squared_lengths(vectors: Floats) -> Floats:
+    squares: Floats = np.einsum("ij,ij->i", vectors, vectors)
+    return squares
+
 
 def nearest(distances: Floats, count: int) -> Ints:
     """The positions of the `count` least `distances`, with the least first."""
-    if not 0 < count < len(distances):
-        return np.argsort(distances, kind="stable")[:count]
-    farthest = np.partition(distances, count - 1)[count - 1]
-    near = np.flatnonzero(~(distances > farthest))  # it sorts only these, with NaN last
+    near = np.arange(len(distances))
+    if 0 < count < len(distances):  # only those up to the farthest need to be sorted
+        farthest = np.partition(distances, count - 1)[count - 1]
+        near = near[~(distances > farthest)]
     return near[np.argsort(distances[near], kind="stable")[:count]]
 
 
 def standardised(features: Floats, of_data: Floats, among: Ints) -> Floats:
     """The `features` less those `of_data`, in standard deviations `among` some of the runs."""
-    spread = features[among].std(axis=0)
+    spread = features.take(among, axis=0).std(axis=0)
     varies = spread > _TINY
-    offsets: Floats = (features[:, varies] - of_data[varies]) / spread[varies]
+    offsets: Floats = features.compress(varies, axis=1) - of_data[varies]
+    offsets /= spread[varies]
     return offsets
 
 
@@ -89,7 +101,10 @@ def learn_summaries(features: Floats, of_data: Floats, targets: Floats) -> Summa
 
 
 def _in_medians(distances: Floats) -> Floats:
-    relative: Floats = distances / (np.median(distances) + _TINY)
+    middle = len(distances) // 2  # `np.median` takes several times as long, as it looks for NaN
+    ordered = np.partition(distances, middle)
+    lower = ordered[middle] if len(distances) % 2 else ordered[:middle].max()
+    relative: Floats = distances / ((lower + ordered[middle]) / 2 + _TINY)
     return relative
 
 
@@ -100,12 +115,11 @@ def _point(summaries: Summaries, stand_in: int | None) -> Floats:
 def _distances(summaries: Summaries, stand_in: int | None) -> Floats:
     """Both kinds of nearness count, as equal summaries can come from series that look unlike."""
     by_summaries = (summaries.of_runs - _point(summaries, stand_in)) / summaries.scale
-    by_features = summaries.offsets
-    if stand_in is not None:
-        by_features = by_features - by_features[stand_in]
-    squares = (np.einsum("ij,ij->i", each, each) for each in (by_summaries, by_features))
-    distances: Floats = np.add(*map(_in_medians, squares))
-    return distances
+    by_features = summaries.squared_offsets
+    if stand_in is not None:  # |a − b|² = |a|² + |b|² − 2a·b
+        products = summaries.offsets @ summaries.offsets[stand_in]
+        by_features = np.maximum(by_features + by_features[stand_in] - 2 * products, 0)
+    return _in_medians(_squared_lengths(by_summaries)) + _in_medians(by_features)
 
 
 def number_kept(total: int) -> int:
@@ -128,13 +142,17 @@ def adjusted(
     """
     point = _point(summaries, stand_in)
     distances = _distances(summaries, stand_in)
-    if stand_in is not None:
+    count = number_kept(len(targets))
+    if stand_in is None:
+        kept = nearest(distances, count)
+    else:  # only ranks are read from this posterior, so its order does not matter
         distances[stand_in] = np.inf
-    kept = nearest(distances, number_kept(len(targets)))
-    offsets = (summaries.of_runs[kept] - point) / summaries.scale
+        kept = np.argpartition(distances, count)[:count]
+    of_kept = summaries.of_runs.take(kept, axis=0)
+    offsets = (of_kept - point) / summaries.scale
     centred = offsets - offsets.mean(axis=0)
     # A summary already estimates its target, so the slopes are drawn towards that.
-    errors = targets[summaries.runs[kept]] - summaries.of_runs[kept]
+    errors = targets.take(summaries.runs[kept], axis=0) - of_kept
     shrinkage = _SHRINKAGE * np.eye(len(point))
     slopes = np.linalg.solve(centred.T @ centred + shrinkage, centred.T @ errors)
     return kept, point + errors - offsets @ slopes

@@ -84,13 +84,18 @@ class Run:
         self._start: Start | None = None  # it is fixed once t = 0 is past
         for move in first_moves:
             placing.carry_out(self.world, move)
-        self._timeline = Timeline(space, setup, first_moves)
+        self._first_setup = setup
+        self._first_moves = first_moves
         self._apply_due_events()
 
     @cached_property
     def history(self) -> History:
         """The past. It is made when first needed, as a `TallyRun` keeps none."""
         return History(self.world, self._keep)
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self.world.space, self._first_setup, self._first_moves)
 
     @property
     def scenario(self) -> Scenario:

@@ -9,14 +9,16 @@ from epi_engine import limits, tally
 from epi_engine.arrays import Array, Bytes, Floats, Ints
 from epi_engine.compiled.draws import uniforms_at
 from epi_engine.compiled.random import new_stream
+from epi_engine.compiled.switches import switch
 from epi_engine.errors import warn
 from epi_engine.models.compartments import binomial_steps, gillespie
 from epi_engine.models.compartments.contact_structure import mixing_between
 from epi_engine.models.compartments.reporting import CompartmentsWorld
 from epi_engine.models.compartments.stay_queues import Stays
 from epi_engine.models.population import keys as population
+from epi_engine.models.process.rules import Rule
 from epi_engine.models.process.stays import FIXED_CODE, Law, LawHistory
-from epi_engine.models.process.tables import NO_STAY
+from epi_engine.models.process.tables import NO_STAY, Layout, Process, with_rates
 from epi_engine.models.setup import Setup
 from epi_engine.models.space import Space
 from epi_engine.models.theory import Move
@@ -42,12 +44,22 @@ class CountsWorld(CompartmentsWorld):
         people = np.zeros((len(self.groups), len(self.state_columns)))
         people[:, 0] = self.groups.sizes
         forces = np.zeros(self.process.rates.shape)
-        self._counts = gillespie.Counts(
-            people, np.zeros(len(self.groups)), forces, forces.T.copy(), self._stream
-        )
         self._has_stay = self.process.compartments["stay"] != NO_STAY
-        self._has_stays = bool(self._has_stay.any())
+        self._counts = gillespie.Counts(
+            people=people,
+            infections=np.zeros(len(self.groups)),
+            forces=forces,
+            running_totals=forces.T.copy(),
+            stream=self._stream,
+            has_groups=switch(len(self.groups) > 1),
+            has_stays=switch(self._has_stay.any()),
+        )
         self._per_member = mixing_between(self.groups, scenario, space).per_member
+
+    def _packed_rules(self, scenario: Scenario, earlier: list[Rule]) -> tuple[Layout, Process]:
+        if earlier and all(map(Rule.differs_only_in_rate, self.rules, earlier)):
+            return self._layout, with_rates(self.process, self.rules)
+        return super()._packed_rules(scenario, earlier)
 
     @abstractmethod
     def _move_in_group(self, group: int, source: int, destination: int, people: int) -> None:
@@ -142,7 +154,7 @@ class ExactCounts(CountsWorld):
             self._begin_first_stays()
 
     def restarted(self, scenario: Scenario, setup: Setup) -> World:
-        if self._has_stays:
+        if self._counts.has_stays:
             return super().restarted(scenario, setup)
         self.setup = setup
         self._stream[0] = setup.key("events")
@@ -164,7 +176,7 @@ class ExactCounts(CountsWorld):
 
     def _make_room(self, arriving: Ints | int = 0) -> None:
         """Let each queue of stays take those who are arriving, and one more."""
-        if not self._has_stays:
+        if not self._counts.has_stays:
             return
         old = self._stays
         people = self._counts.people.astype(np.int64)

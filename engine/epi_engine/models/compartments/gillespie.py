@@ -20,6 +20,7 @@ import numpy as np
 from epi_engine.arrays import Floats, Words
 from epi_engine.compiled.jit import as_int, helper, kernel
 from epi_engine.compiled.random import below, exponential, uniform
+from epi_engine.compiled.switches import Switch
 from epi_engine.compiled.tally_updates import note_peak, pass_time, write_row_at
 from epi_engine.models.compartments.forces import causes_in_group, set_force
 from epi_engine.models.compartments.stay_queues import Stays, add_stay, remove_stay
@@ -40,6 +41,8 @@ class Counts(NamedTuple):
         forces: [transition, group] See `set_force`.
         running_totals: [group, transition] The propensities, summed in that order.
         stream: The random stream.
+        has_groups: Whether there is more than one group.
+        has_stays: Whether any compartment has a stay.
     """
 
     people: Floats
@@ -47,6 +50,8 @@ class Counts(NamedTuple):
     forces: Floats
     running_totals: Floats
     stream: Words
+    has_groups: Switch
+    has_stays: Switch
 
 
 @helper
@@ -54,7 +59,7 @@ def _leave(
     process: Process, counts: Counts, stays: Stays, group: int, state: int, ends_stay: bool
 ) -> None:
     counts.people[group, state] -= 1
-    if process.compartments[state].stay != NO_STAY:
+    if counts.has_stays and process.compartments[state].stay != NO_STAY:
         length = int(counts.people[group, state]) + 1
         leaver = 0 if ends_stay else below(counts.stream, length)
         remove_stay(stays, (as_int(group), as_int(state)), length, leaver)
@@ -66,7 +71,7 @@ def _arrive(
 ) -> bool:
     """Add a person to a cell, and return whether its queue is now full."""
     counts.people[group, state] += 1
-    if process.compartments[state].stay == NO_STAY:
+    if not counts.has_stays or process.compartments[state].stay == NO_STAY:
         return False
     cell = process.cells[state, group]
     end = time + length_of_stay(counts.stream, cell.stay_code, cell.stay_shape, cell.stay_scale)
@@ -79,7 +84,7 @@ def _arrive(
 def _earliest_stay(process: Process, counts: Counts, stays: Stays) -> tuple[float, int, int]:
     """The earliest end of a stay, with its group and the transition that it brings about."""
     earliest = (math.inf, 0, NO_STAY)
-    for state in range(len(process.compartments) if len(stays.ends) else 0):
+    for state in range(len(process.compartments) if counts.has_stays else 0):
         transition = process.compartments[state].stay
         for group in range(len(counts.people) if transition != NO_STAY else 0):
             end = stays.ends[stays.offsets[group, state]]
@@ -93,7 +98,7 @@ def _sum_propensities(process: Process, counts: Counts) -> float:
     """Fill in the running totals of the propensities, and return the last."""
     total = 0.0
     transitions = len(process.transitions)
-    for group in range(len(counts.people)):
+    for group in range(len(counts.people) if counts.has_groups else 1):
         for transition in range(transitions):
             people = counts.people[group, np.uint64(process.transitions[transition].source)]
             rate = process.rates[transition, group].bound
@@ -106,9 +111,15 @@ def _sum_propensities(process: Process, counts: Counts) -> float:
 def _choose(counts: Counts, point: float) -> tuple[int, int]:
     """The group and the transition at a `point` below the total propensity.
 
-    They are found by counting, as a branch here could not be predicted.
+    Among groups they are found by counting, as a branch could not be predicted. With one group a
+    search is quicker, as the processor often guesses its end and begins the event early.
     """
     totals = counts.running_totals
+    if not counts.has_groups:
+        transition = 0
+        while transition < totals.shape[1] - 1 and totals[0, transition] <= point:
+            transition += 1
+        return 0, transition
     group = 0
     for other_group in range(totals.shape[0] - 1):
         group += totals[other_group, totals.shape[1] - 1] <= point
@@ -126,7 +137,7 @@ def _update_forces(
     for transition in range(len(process.transitions)):
         if not process.transitions[transition].is_by_contact:
             continue
-        if len(counts.people) == 1:  # summing afresh is then quicker than deciding whether to
+        if not counts.has_groups:  # summing afresh is then quicker than deciding whether to
             causes = causes_in_group(process, counts.people, transition, 0)
             counts.forces[transition, 0] = per_member[0, 0] * causes
             continue

@@ -198,7 +198,7 @@ def _totals_of(source_role: int, target_role: int, is_infection: bool) -> tuple[
 
 def pack(rules: Sequence[Rule], layout: Layout, groups: int) -> Process:
     """The arrays of some `rules` with their `layout`, which have values for so many `groups`."""
-    rules = sorted(rules, key=lambda rule: (rule.source, _kind_of(rule)))
+    rules = _in_order(rules)
     compartments = len(layout.compartments)
     rates = [[_rate_record(rule, group) for group in range(groups)] for rule in rules]
     weights = np.zeros((len(rules), compartments, groups))
@@ -218,6 +218,21 @@ def pack(rules: Sequence[Rule], layout: Layout, groups: int) -> Process:
     )
     _fill_cells(process, rules)
     return process
+
+
+def with_rates(process: Process, rules: Sequence[Rule]) -> Process:
+    """The arrays of some `rules` that differ only in their rates from those of a `process`.
+
+    The bounds in its `cells` are left as they were, so it suits only a [population].
+    """
+    groups = range(process.rates.shape[1])
+    records = [_rate_record(rule, group) for rule in _in_order(rules) for group in groups]
+    rates = np.array(records, _RATE).reshape(process.rates.shape)
+    return Process(*process[:3], rates, *process[4:])
+
+
+def _in_order(rules: Sequence[Rule]) -> list[Rule]:
+    return sorted(rules, key=lambda rule: (rule.source, _kind_of(rule)))
 
 
 def _rate_record(rule: Rule, group: int) -> tuple[float, ...]:
