@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.epidemics import as_graph
 from benchmarks.measuring import Row, require_same, run_alone, side_by_side
+from benchmarks.released import both_versions
 from epi_engine import Scenario, build_network, load_scenario, simulate
 
 _SIR = [
@@ -80,19 +81,22 @@ def _beside_eon() -> Row:
     return Row("SIR, 5,000 people", f"{1000 * seconds:.1f} ms", beside, speed, at_least=300)
 
 
-def _well_mixed() -> Row:
+def _well_mixed() -> Iterator[Row]:
     size = 10**7
     counts = own_model(_SIR, 2, 1000, population={"size": size})
-    complete = load_scenario({"model": "network", "network.size": size, "initial.infected": 1000})
-    for scenario in (counts, complete):
-        simulate(scenario.with_values({"duration": 1}), 0)
-    ours, theirs = side_by_side(
-        lambda seed: _infections(counts, seed), lambda seed: _infections(complete, seed), rounds=3
-    )
-    require_same("well mixed", ours.answers, theirs.answers, 0.01)
-    beside = f"the `complete` family: {theirs.seconds:.1f} s"
-    speed = theirs.seconds / ours.seconds
-    return Row("10⁷ well mixed, exact", f"{ours.seconds:.2f} s", beside, speed, at_least=10)
+    complete = {"model": "network", "network.size": size, "initial.infected": 1000}
+    with both_versions() as (ours, released):
+        sides = ((ours, counts.as_dict()), (released, complete), (ours, complete))
+        for version, tables in sides:
+            version(tables | {"duration": 1}, 0)
+        turns = [[version(tables, seed) for version, tables in sides] for seed in range(3)]
+    seconds = np.median([[time for time, _ in turn] for turn in turns], axis=0)
+    left_in_s = np.array([[series[0][-1] for _, series in turn] for turn in turns]).T
+    for side, name, at_least in ((1, "of 1.0.0", 10), (2, "of this version", None)):
+        require_same("well mixed", left_in_s[0], left_in_s[side], 0.01)
+        beside = f"the `complete` family {name}: {seconds[side]:.1f} s"
+        speed = seconds[side] / seconds[0]
+        yield Row("10⁷ well mixed, exact", f"{seconds[0]:.2f} s", beside, speed, at_least=at_least)
 
 
 def _beside_epydemix() -> Row:
@@ -169,7 +173,7 @@ def rows() -> Iterator[Row]:
     yield _beside_network_model("SIR, random, 10⁵ people", _SIR, 3)
     yield _beside_network_model("SEIR with gamma stays, the same network", _SEIR, 4)
     yield _beside_eon()
-    yield _well_mixed()
+    yield from _well_mixed()
     yield _beside_epydemix()
     yield from _growth("network")
     yield from _growth("population")

@@ -28,26 +28,29 @@ for line in sys.stdin:
     began = time.process_time()
     series = simulate(scenario, seed).series
     seconds = time.process_time() - began
-    print(json.dumps([seconds, [series[name].tolist() for name in "SEIRV"]]), flush=True)
+    counts = [series[name].tolist() for name in "SEIRV" if name in series]
+    print(json.dumps([seconds, counts]), flush=True)
 """
 
-# From a scenario's tables and a seed, to a run's processor time and its counts.
-Version = Callable[[dict[str, Any], int], tuple[float, Any]]
+# From a question, such as a scenario's tables and a seed, to a processor time and some counts.
+Version = Callable[..., tuple[float, Any]]
 
 
 @contextmanager
-def _version_in(folder: Path) -> Iterator[Version]:
+def _version_in(folder: Path, program: str) -> Iterator[Version]:
     with subprocess.Popen(
-        [sys.executable, "-c", _WORKER],
+        [sys.executable, "-c", program],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
         env=os.environ | {"PYTHONPATH": str(folder / "engine")},
     ) as worker:
+        if sys.platform == "linux":  # virtual cores differ in speed, so both versions get one
+            os.sched_setaffinity(worker.pid, {max(os.sched_getaffinity(0))})
 
-        def run(tables: dict[str, Any], seed: int) -> tuple[float, Any]:
+        def run(*question: Any) -> tuple[float, Any]:
             assert worker.stdin and worker.stdout
-            print(json.dumps([tables, seed]), file=worker.stdin, flush=True)
+            print(json.dumps(question), file=worker.stdin, flush=True)
             seconds, counts = json.loads(worker.stdout.readline())
             return seconds, counts
 
@@ -55,7 +58,7 @@ def _version_in(folder: Path) -> Iterator[Version]:
 
 
 @contextmanager
-def released_source() -> Iterator[Path]:
+def _released_source() -> Iterator[Path]:
     """A folder that holds the engine of version 1.0.0."""
     archive = subprocess.run(["git", "archive", _RELEASE, "engine"], cwd=_ROOT, capture_output=True)
     if archive.returncode:
@@ -67,9 +70,13 @@ def released_source() -> Iterator[Path]:
 
 
 @contextmanager
-def both_versions() -> Iterator[tuple[Version, Version]]:
-    """Start this version and version 1.0.0, each in a process of its own."""
-    with released_source() as folder, _version_in(_ROOT) as ours, _version_in(folder) as released:
+def both_versions(program: str = _WORKER) -> Iterator[tuple[Version, Version]]:
+    """Start a `program` in this version and in version 1.0.0, each in a process of its own."""
+    with (
+        _released_source() as folder,
+        _version_in(_ROOT, program) as ours,
+        _version_in(folder, program) as released,
+    ):
         yield ours, released
 
 

@@ -1,10 +1,13 @@
 """The short way to a run's series gives what the long way gives."""
 
+import numpy as np
 import pytest
 
 from epi_engine import load_scenario
 from epi_engine.experiments.batch import Runs
+from epi_engine.experiments.collecting import Collector
 from epi_engine.experiments.plan import Plan
+from epi_engine.rows import as_array
 
 
 @pytest.mark.parametrize(
@@ -25,3 +28,32 @@ def test_outcomes_agree(name, keys):
         whole = Runs(plan, ("series",))(replicate)
         assert short["series"] == whole["series"]
         assert short["summary"].items() < whole["summary"].items()
+
+
+def test_replicates_in_one_world_agree_with_new_ones():
+    plan = Plan(load_scenario("village", {"network.seed": 1, "seed": 1}), (), 6).prepare()
+    short = Runs(plan, ("series",), whole_summary=False)
+    whole = Runs(plan, ("series",))
+    for replicate in range(plan.runs):
+        assert short(replicate)["series"] == whole(replicate)["series"]
+
+
+@pytest.mark.parametrize(
+    "batches",
+    [
+        [[1, 2], [3]],
+        [[1, 2], [0.5]],
+        [[0.5], (1, 2)],
+        [[1], [2, None]],
+        [[0.5], ["all"]],
+        [[], [None], [1]],
+        [[True], [False]],
+        [[2**63], [2**63]],
+    ],
+)
+def test_columns_that_come_in_batches_are_those_that_come_whole(batches):
+    collector = Collector()
+    for batch in batches:
+        collector.add({"column": batch})
+    whole = as_array([value for batch in batches for value in batch])
+    np.testing.assert_array_equal(collector.arrays()["column"], whole, strict=True)

@@ -33,7 +33,7 @@ def select(stream: Words, candidates: Ints, wanted: int, left: int) -> int:
     that everyone is chosen equally often.
 
     Args:
-        stream: [1] The random stream, which advances by one number for each candidate.
+        stream: [1] The random stream, which advances by one number for each candidate seen.
         candidates: [block] This block. The chosen move to its front, and keep their order.
         wanted: How many are still to be chosen from this block and the later ones.
         left: How many candidates this block and the later ones hold.
@@ -47,4 +47,6 @@ def select(stream: Words, candidates: Ints, wanted: int, left: int) -> int:
         # Always write, and advance only if chosen. That avoids an unpredictable branch.
         candidates[chosen] = candidates[index]
         chosen += is_chosen
+        if chosen == wanted:
+            break
     return chosen

@@ -7,6 +7,7 @@ import numpy as np
 
 from epi_engine import limits, tally
 from epi_engine.arrays import Array, Bytes, Floats, Ints
+from epi_engine.compiled.direct import DirectCall
 from epi_engine.compiled.draws import uniforms_at
 from epi_engine.compiled.random import new_stream
 from epi_engine.compiled.switches import switch
@@ -29,6 +30,8 @@ from epi_engine.scenario.targets import InGroups
 _LEAST_QUEUE = 256
 _IGNORED_TAIL = 1e-9  # the share of stays that a table of steps cuts short
 _POINTS_IN_A_STEP = 16
+
+_run_exactly = DirectCall(gillespie.run)
 
 
 class CountsWorld(CompartmentsWorld):
@@ -238,14 +241,15 @@ class ExactCounts(CountsWorld):
 
     def run(self, times: Floats, out: Floats) -> int:
         self._make_room()
-        return gillespie.run(
+        return _run_exactly(
+            (self._counts.has_groups, self._counts.has_stays),
             self.process,
             self._per_member,
             self._counts,
             self._stays,
             self._next_candidate,
             self.tally,
-            times,
+            np.ascontiguousarray(times, np.float64),
             out,
         )
 

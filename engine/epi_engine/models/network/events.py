@@ -175,9 +175,7 @@ def run(
         group, index, point = locate(people, network, group_rates, uniform(stream) * total_rate)
         slot = people.starts[group] + index
         person = index if group == EVERYONE else as_int(people.members[np.uint64(slot)])
-        if network.complete:
-            pass
-        elif len(network.neighbours) > _ENTRIES_OF_A_HUGE_NETWORK:
+        if len(network.neighbours) > _ENTRIES_OF_A_HUGE_NETWORK:
             prefetch_proposals(people, network, group_rates, stream, True)
         elif len(network.neighbours) > _ENTRIES_WORTH_PREFETCHING:
             prefetch_proposals(people, network, group_rates, stream, False)

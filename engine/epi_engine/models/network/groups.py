@@ -123,8 +123,8 @@ def _group(network: Network) -> GroupedNetwork:
         )
     groups_in_use = int(np.flatnonzero(capacities)[-1]) + 1
     return GroupedNetwork(
-        offsets=network.offsets,
-        neighbours=network.neighbours,
+        offsets=np.ascontiguousarray(network.offsets, np.int64),
+        neighbours=np.ascontiguousarray(network.neighbours, np.int32),
         cumulative_weights=cumulative_weights,
         infector_group=infector_group,
         greatest_strength=greatest_strength[:groups_in_use],

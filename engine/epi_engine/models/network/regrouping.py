@@ -4,6 +4,8 @@ The arguments `people`, `network`, `rates` and `tally` are those of `events.run`
 here leaves each person in the group that their state calls for.
 """
 
+import numpy as np
+
 from epi_engine import tally as columns
 from epi_engine.arrays import Floats, Ints, Words
 from epi_engine.compiled.jit import as_int, helper, kernel
@@ -12,6 +14,7 @@ from epi_engine.models.network.groups import (
     LATENT,
     NO_GROUP,
     NON_TRANSMITTING,
+    WITHOUT_PREVENTION,
     GroupedNetwork,
     GroupedPeople,
     join_group,
@@ -43,19 +46,25 @@ def make_everyone_susceptible(
 
     tests/runs/test_tallies.py compares the runs that follow with those of new worlds.
     """
-    for column in range(len(tally)):
-        tally[column] = 0
-    tally[S] = len(people.states)
-    for group in range(LATENT, len(people.sizes)):
-        people.sizes[group] = 0
-    for byte in range(len(people.left_susceptible)):
-        people.left_susceptible[byte] = 0
-    for person in range(len(people.states)):
-        people.states[person] = S
-        people.stages[person] = 0
-        people.group_of[person] = NO_GROUP
-    for person in range(len(people.states) if network.complete else 0):
-        join_susceptibles(people, rates, person)
+    size = len(people.states)
+    tally[:] = 0
+    tally[S] = size
+    people.sizes[LATENT:] = 0
+    people.left_susceptible[:] = 0
+    people.states[:] = S
+    people.stages[:] = 0
+    if not network.complete:
+        people.group_of[:] = NO_GROUP
+    elif rates.prevention > 0:
+        for person in range(size):
+            join_susceptibles(people, rates, person)
+    else:  # the same lists, in a loop that the compiler can vectorise
+        first_slot = people.starts[WITHOUT_PREVENTION]
+        for person in range(size):
+            people.members[np.uint64(first_slot + person)] = person
+            people.slot_of[person] = first_slot + person
+        people.group_of[:] = WITHOUT_PREVENTION
+        people.sizes[WITHOUT_PREVENTION] = size
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from epi_engine import tally
 from epi_engine.arrays import Array, Bytes, Floats, Ints
+from epi_engine.compiled.direct import DirectCall
 from epi_engine.compiled.draws import uniforms_at
 from epi_engine.compiled.random import new_stream
 from epi_engine.limits import require_memory
@@ -24,6 +25,10 @@ from epi_engine.scenario.scenario import Scenario
 _BYTES_PER_PERSON = 56
 _LOG_ENTRIES = 2**14
 _LEAST_REJECTION_LIMIT = 2**16
+
+_run = DirectCall(events.run)
+_convert = DirectCall(regrouping.convert)
+_make_everyone_susceptible = DirectCall(regrouping.make_everyone_susceptible)
 
 
 def new_world(scenario: Scenario, space: Space, setup: Setup) -> World:
@@ -71,8 +76,10 @@ class Individuals(World):
             birth_times=np.full(size if setup.trace else 0, math.nan),
         )
         self._first_renewal_rate = scenario[model.RENEWAL_RATE]
-        # Everyone is susceptible, and only a complete network lists its susceptibles.
-        self._set_rates(scenario, regroup=self._network.complete)
+        self._take_values(scenario)
+        if self._network.complete:  # no other network lists its susceptibles
+            self._make_everyone_susceptible()
+        self._reset_event_loop()
 
     def restarted(self, scenario: Scenario, setup: Setup) -> World:
         self.setup = setup
@@ -80,15 +87,20 @@ class Individuals(World):
         # Of the rates, only the users of prevention differ between replicates.
         if scenario is not self.scenario or self._rates.prevention:
             self._take_values(scenario)
-        regrouping.make_everyone_susceptible(self._people, self._network, self._rates, self.tally)
-        self._loop.rejections[0] = 0
-        self._discard_pending_proposal()
+        self._make_everyone_susceptible()
+        self._reset_event_loop()
         return self
+
+    def _make_everyone_susceptible(self) -> None:
+        network = self._network
+        _make_everyone_susceptible(network.complete, self._people, network, self._rates, self.tally)
 
     def configure(self, scenario: Scenario) -> None:
         if scenario.closures != self.scenario.closures:
             self._use_network(groups.grouped(self.space.left_open(scenario).network))
-        self._set_rates(scenario, regroup=True)
+        self._take_values(scenario)
+        regrouping.regroup(self._people, self._network, self._rates, self._loop.stream, self.tally)
+        self._reset_event_loop()
         self.note_peak()
 
     def _use_network(self, network: groups.GroupedNetwork) -> None:
@@ -99,12 +111,7 @@ class Individuals(World):
         )
         self._group_rates = _new_group_rates(len(self._people.sizes))
 
-    def _set_rates(self, scenario: Scenario, *, regroup: bool) -> None:
-        self._take_values(scenario)
-        if regroup:
-            regrouping.regroup(
-                self._people, self._network, self._rates, self._loop.stream, self.tally
-            )
+    def _reset_event_loop(self) -> None:
         self._loop.rejections[0] = 0
         self._discard_pending_proposal()
 
@@ -145,7 +152,8 @@ class Individuals(World):
         self._loop.restart_time[0] = self.tally[tally.CLOCK]
 
     def run(self, times: Floats, out: Floats) -> int:
-        reached = events.run(
+        reached = _run(
+            self._network.complete,
             self._people,
             self._network,
             self._rates,
@@ -153,19 +161,19 @@ class Individuals(World):
             self._loop,
             self._log,
             self.tally,
-            times,
+            np.ascontiguousarray(times, np.float64),
             out,
             self._rejection_limit,
         )
         self._move_log_to_trace()
-        if self._loop.rejections[0] >= self._rejection_limit:
+        if self._loop.rejections.item() >= self._rejection_limit:
             regrouping.prune_exhausted_infectors(self._people, self._network, self._rates)
             self._loop.rejections[0] = 0
         return reached
 
     def _move_log_to_trace(self) -> None:
         log = self._log
-        length = int(log.length[0])
+        length = log.length.item()
         if length:
             self._trace.add(log.times[:length], log.infected[:length], log.infectors[:length])
             log.length[0] = 0
@@ -175,7 +183,9 @@ class Individuals(World):
         self._discard_pending_proposal()
 
     def convert(self, people: Ints, state: int) -> None:
-        regrouping.convert(self._people, self._network, self._rates, people, state)
+        network = self._network
+        chosen = np.ascontiguousarray(people, np.int64)
+        _convert(network.complete, self._people, network, self._rates, chosen, state)
         self.tally[tally.S] -= len(people)
         self.tally[state] += len(people)
         self._discard_pending_proposal()

@@ -54,4 +54,4 @@ class Population(Space):
 
 def per_member(contacts: Floats, sizes: Ints) -> Floats:
     """[i, j]: the `contacts` of a person of group i with each one of group j, given `sizes`."""
-    return contacts / np.maximum(sizes, 1)
+    return np.ascontiguousarray(contacts / np.maximum(sizes, 1), np.float64)
