@@ -1,11 +1,11 @@
 """Rows of a report: as columns of plain values, as arrays, and as CSV."""
 
-import array
 import csv
 import io
 import itertools
 import math
 import re
+import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -31,7 +31,9 @@ def one_row(row: Mapping[str, Any]) -> Table:
 def led_by(labels: Mapping[str, Any], columns: Columns) -> Columns:
     """Some `columns`, after a constant column for each of the `labels`."""
     length = len(next(iter(columns.values())))
-    return {**{key: [value] * length for key, value in labels.items()}, **columns}
+    led: dict[str, Sequence[Any]] = {key: [value] * length for key, value in labels.items()}
+    led.update(columns)
+    return led
 
 
 def as_table(columns: Mapping[str, "Array"]) -> Table:
@@ -52,8 +54,9 @@ def as_array(column: Sequence[Any]) -> "Array":
 
     if column and type(column[0]) in _TYPE_CODES:
         # Most columns hold numbers of one type, and this is the quickest way to read them.
-        with suppress(TypeError, OverflowError):
-            return np.array(array.array(_TYPE_CODES[type(column[0])], column))
+        with suppress(struct.error):
+            code = _TYPE_CODES[type(column[0])]
+            return np.frombuffer(struct.pack(f"{len(column)}{code}", *column), code).copy()
     types = set(map(type, column))
     if types == {int} or types == {bool}:
         return np.array(column)

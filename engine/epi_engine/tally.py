@@ -49,7 +49,7 @@ def compartments(rows: Floats) -> Floats:
 
 def is_alive(row: Floats) -> bool:
     """Whether anyone in the tally `row` is latent or infectious."""
-    return bool(row[E] + row[I] + row[ISOLATED] > 0)
+    return bool(row.item(I) or row.item(E) or row.item(ISOLATED))
 
 
 def pass_time(row: Floats, time: float) -> None:

@@ -43,14 +43,10 @@ def fitted_r0(window: Floats, population: int, stepped: bool) -> Estimate:
     """
     counts = window.tolist()
     infections = counts[tally.INFECTIONS]
-    exits = counts[tally.CURES] + counts[tally.DISEASE_DEATHS] + counts[tally.CASE_DEATHS]
-    if exits == 0 or counts[tally.SI_TIME] <= 0:
+    exits = _exits(counts)
+    r0_per_odds = _r0_per_odds(counts, population)
+    if r0_per_odds is None:
         return NO_ESTIMATE
-    onsets = counts[tally.ONSETS]
-    latent_deaths = counts[tally.LATENT_DEATHS]
-    survives_latency = onsets / (onsets + latent_deaths) if latent_deaths > 0 else 1.0
-    r0_per_odds = survives_latency * population * counts[tally.I_TIME] / counts[tally.SI_TIME]
-
     z = Z95 * math.sqrt(_dispersion(counts, exits, stepped))
     low_share, high_share = wilson(infections, infections + exits, z)
     return Estimate(
@@ -58,6 +54,26 @@ def fitted_r0(window: Floats, population: int, stepped: bool) -> Estimate:
         low=r0_per_odds * low_share / (1 - low_share),
         high=r0_per_odds * high_share / (1 - high_share) if high_share < 1 else None,
     )
+
+
+def fitted_r0_alone(window: Floats, population: int) -> float | None:
+    """The value of `fitted_r0` for a `window` and a `population`, without its interval."""
+    counts = window.tolist()
+    r0_per_odds = _r0_per_odds(counts, population)
+    return None if r0_per_odds is None else r0_per_odds * counts[tally.INFECTIONS] / _exits(counts)
+
+
+def _exits(counts: list[float]) -> float:
+    return counts[tally.CURES] + counts[tally.DISEASE_DEATHS] + counts[tally.CASE_DEATHS]
+
+
+def _r0_per_odds(counts: list[float], population: int) -> float | None:
+    if _exits(counts) == 0 or counts[tally.SI_TIME] <= 0:
+        return None
+    onsets = counts[tally.ONSETS]
+    latent_deaths = counts[tally.LATENT_DEATHS]
+    survives_latency = onsets / (onsets + latent_deaths) if latent_deaths > 0 else 1.0
+    return survives_latency * population * counts[tally.I_TIME] / counts[tally.SI_TIME]
 
 
 def _dispersion(counts: list[float], exits: float, stepped: bool) -> float:

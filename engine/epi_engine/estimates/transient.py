@@ -65,9 +65,9 @@ def is_major(start: Floats, now: Floats, further_imports: int = 0) -> bool:
         further_imports: Cases that are yet to be imported.
     """
     people = start[: tally.STATES].tolist()
-    transmissions = float(now[tally.INFECTIONS])
+    transmissions = now.item(tally.INFECTIONS)
     not_immune = sum(people) - people[tally.R] - people[tally.V]
     is_large = 10 * transmissions > not_immune
-    outgrew_imports = transmissions > 2 * (now[tally.IMPORTS] + further_imports)
+    outgrew_imports = transmissions > 2 * (now.item(tally.IMPORTS) + further_imports)
     reached_most = 2 * transmissions > people[tally.S]
     return bool(is_large and (outgrew_imports or reached_most))

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -26,12 +27,13 @@ class Collector:
     """
 
     def __init__(self) -> None:
-        self._table: Table = {}
+        self._table: Table = defaultdict(list)
         self.notes: list[str] = []
 
     def add(self, columns: Columns) -> None:
+        table = self._table
         for name, column in columns.items():
-            self._table.setdefault(name, []).extend(column)
+            table[name].extend(column)
 
     def note(self, text: str) -> None:
         self.notes.append(text)

@@ -80,7 +80,7 @@ class BatchNotes:
         """Take in the `outcome` of one run at a `point` of the sweep."""
         summary = outcome["summary"]
         self._replicates[point if self._tells_points_apart else 0].add(summary)
-        self._has_interval |= summary["r0_low"] is not None
+        self._has_interval |= self._shows_r0 and summary["r0_low"] is not None
         note = outcome.get("note")
         if note and note not in self._theory_notes:
             self._theory_notes = [*self._theory_notes, note][:_MOST_THEORY_NOTES]
@@ -98,6 +98,6 @@ class BatchNotes:
                 if self._tells_points_apart and replicates.r0_in_words():
                     lines.append(place + replicates.r0_in_words())
                     has_interval_across_runs = True
-        if self._shows_r0 and self._has_interval and not has_interval_across_runs:
+        if self._has_interval and not has_interval_across_runs:
             lines.append(_ONE_RUNS_INTERVAL)
         return lines

@@ -190,7 +190,7 @@ class ReproductionNumbers:
         problem = self.problem
         scenario = problem.scenario_at(self.values[index])
         space = problem.space_at(scenario, 0)
-        run = problem.runs.start(scenario.with_events(()), space, Setup(problem.seed), ())
-        numbers = [run.world.r0_theory(), run.world.r0_network() if self.with_network else None]
-        problem.runs.finish(run)
+        world = problem.runs.new_world(scenario, space, Setup(problem.seed))
+        numbers = [world.r0_theory(), world.r0_network() if self.with_network else None]
+        problem.runs.take_back(world)
         return numbers

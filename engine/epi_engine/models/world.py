@@ -157,7 +157,7 @@ class World(ABC):
 
     def count_in(self, state: int) -> int:
         """The number of people in a `state`."""
-        return int(self.tally[self.state_columns[state]])
+        return int(self.tally.item(self.state_columns.item(state)))
 
     def counts_by_group(self) -> Ints:
         """The people in each group and state, [group, state]. The space must have groups."""

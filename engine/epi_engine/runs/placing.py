@@ -170,14 +170,14 @@ def _choose(world: World, move: Move) -> Iterator[Ints]:
     key = world.setup.key(move.purpose)
     available = world.count_in(move.source)
     count = min(move.asked, available)
-    ranked = _ranking(world, move.target, count, key)
+    ranked = None if move.target == "random" else _ranking(world, move.target, count, key)
     if ranked is not None:
         return iter([_in_state(world, ranked, move.source)[:count]])
     few_are_wanted = 16 * count < available
     many_are_available = 8 * available > world.population
     if world.population > _FEW_PEOPLE and few_are_wanted and many_are_available:
         return _by_rejection(world, move.source, count, key)
-    return _by_one_pass(world, move.source, count, key)
+    return _by_one_pass(world, move.source, count, available, key)
 
 
 def _ranking(world: World, target: Target, count: int, key: np.uint64) -> Ints | None:
@@ -225,12 +225,13 @@ def _by_rejection(world: World, state: int, count: int, key: np.uint64) -> Itera
         yield batch
 
 
-def _by_one_pass(world: World, state: int, count: int, key: np.uint64) -> Iterator[Ints]:
+def _by_one_pass(
+    world: World, state: int, count: int, candidates_left: int, key: np.uint64
+) -> Iterator[Ints]:
     """Go through those in the state, and take each with the chance that makes the count exact."""
     if not count:
         return
     stream = new_stream(key)
-    candidates_left = world.count_in(state)
     are_all_candidates = candidates_left == world.population
     for block in _blocks(world.population):
         candidates = block if are_all_candidates else _in_state(world, block, state)

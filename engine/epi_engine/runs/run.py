@@ -47,7 +47,7 @@ class Run:
         setup: Its seed and what it records.
         keep: If given, only about so many of the latest rows are held.
         first_moves: What `checked_first_moves` gives, if many runs share that.
-        spare_world: The world of a finished run, to be used again. See `World.restarted`.
+        world: A world as new for the first three arguments, if one is at hand.
 
     Attributes:
         time: The present time.
@@ -65,16 +65,13 @@ class Run:
         setup: Setup,
         keep: int | None,
         first_moves: tuple[Move, ...] | None = None,
-        spare_world: World | None = None,
+        world: World | None = None,
     ) -> None:
         self.model = MODELS[scenario.model]
         self.first_scenario = scenario
         if first_moves is None:
             first_moves = checked_first_moves(scenario, space)
-        if spare_world is None:
-            self.world = self.model.world_class()(scenario, space, setup)
-        else:
-            self.world = spare_world.restarted(scenario, setup)
+        self.world = world or self.model.world_class()(scenario, space, setup)
         self._keep = keep
         self.time = 0.0
         self.applied: list[Event] = []

@@ -6,6 +6,7 @@ Reference: tests/runs/test_tallies.py compares them with whole simulations.
 import numpy as np
 
 from epi_engine.arrays import Floats
+from epi_engine.models.registry import MODELS
 from epi_engine.models.setup import Setup
 from epi_engine.models.space import Space
 from epi_engine.models.theory import Move
@@ -27,13 +28,13 @@ class TallyRun(Run):
         rows = np.empty((len(times), len(self.world.tally)))
         reached = 0
         while True:
-            while reached < len(times) and times[reached] <= self.time:
+            while reached < len(times) and times.item(reached) <= self.time:
                 rows[reached] = self.tally if self.time else self.world.tally
                 reached += 1
             if reached == len(times):
                 return rows
             halt = self._next_halt()
-            if halt > times[-1]:
+            if halt > times.item(-1):
                 self._fill(times[reached:], rows[reached:])
                 return rows
             before_halt = int(np.searchsorted(times, halt))
@@ -48,16 +49,18 @@ class TallyRun(Run):
         if self.scenario.schema.stepped:  # such a world writes a row at every step
             steps = np.arange(self.time + 1, times[-1] + 1)
             at_steps = np.empty((len(steps), rows.shape[1]))
-            self._run_world(steps, at_steps)
+            run_through(self.world, steps, at_steps)
             rows[:] = at_steps[np.searchsorted(steps, times)]
         else:
-            self._run_world(times, rows)
-        self.time = float(times[-1])
+            run_through(self.world, times, rows)
+        self.time = times.item(-1)
 
-    def _run_world(self, times: Floats, rows: Floats) -> None:
-        reached = 0
-        while reached < len(times):
-            reached += self.world.run(times[reached:], rows[reached:])
+
+def run_through(world: World, times: Floats, rows: Floats) -> None:
+    """Run a `world` through all these `times`, and write the tally at each into `rows`."""
+    reached = world.run(times, rows) if len(times) else 0
+    while reached < len(times):
+        reached += world.run(times[reached:], rows[reached:])
 
 
 class TallyRuns:
@@ -76,15 +79,25 @@ class TallyRuns:
         self, scenario: Scenario, space: Space, setup: Setup, first_moves: tuple[Move, ...]
     ) -> TallyRun:
         """Start a run. `scenario`, `space`, `setup` and `first_moves` are those of `Run`."""
+        world = self.new_world(scenario, space, setup)
+        return TallyRun(scenario, space, setup, None, first_moves, world)
+
+    def finish(self, run: TallyRun) -> None:
+        """Take back the world of a `run`, which must not be read again."""
+        if not run.applied:
+            self.take_back(run.world)
+
+    def new_world(self, scenario: Scenario, space: Space, setup: Setup) -> World:
+        """A world as new, for a run of a `scenario` in a `space` with a `setup`."""
         try:
             spare = self._spare_worlds.pop()
         except IndexError:
             spare = None
-        if spare is not None and spare.space is not space:
-            spare = None
-        return TallyRun(scenario, space, setup, None, first_moves, spare)
+        if spare is None or spare.space is not space:
+            return MODELS[scenario.model].world_class()(scenario, space, setup)
+        return spare.restarted(scenario, setup)
 
-    def finish(self, run: TallyRun) -> None:
-        """Take back the world of a `run`, which must not be read again."""
-        if not run.applied and run.world.population <= _MOST_PEOPLE_IN_A_SPARE_WORLD:
-            self._spare_worlds.append(run.world)
+    def take_back(self, world: World) -> None:
+        """Keep a `world` in which no event has happened. It must not be read again."""
+        if world.population <= _MOST_PEOPLE_IN_A_SPARE_WORLD:
+            self._spare_worlds.append(world)

@@ -9,7 +9,6 @@ each branch's target, by that branch's share.
 """
 
 import itertools
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np

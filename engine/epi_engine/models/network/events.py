@@ -164,7 +164,7 @@ def run(
     for _ in range(_PROPOSALS_PER_CALL):
         # 1. Record the tally at the times before this proposal. With a total rate of 0 its time
         # is infinite or NaN, and `not <=` holds for both.
-        while row < len(times) and not time <= times[row]:
+        while row < len(times) and not time <= times[np.uint64(row)]:
             write_row_at(tally, times[row], out, row)
             row += 1
         log_is_full = logs_infections and log.length[0] == len(log.times)
@@ -214,8 +214,8 @@ def run(
         # 4. If the person's state changes, so do the tally, the groups and the total rate.
         if new_state != UNCHANGED:
             pass_time(tally, time)
-            tally[_state_before(people, person, group, is_transmission)] -= 1
-            tally[new_state] += 1
+            tally[np.uint64(_state_before(people, person, group, is_transmission))] -= 1
+            tally[np.uint64(new_state)] += 1
             note_peak(tally)
             enter_state(people, network, rates, person, new_state)
             total_rate = update_total_rate(people, network, rates, group_rates, tally)

@@ -75,6 +75,7 @@ class GroupedPeople(NamedTuple):
         states: [people] Each person's state.
         left_susceptible: [people / 8] A bit for each person, set unless their state is S. Most
             proposals need no more, and it stays in the processor's cache when `states` cannot.
+            A complete network proposes only susceptibles, and does not keep it.
         stages: [people] How many Erlang stages of E or of I each person has finished.
         group_of: [people] The group that lists each person, or NO_GROUP.
         slot_of: [people] Each listed person's index in `members`.
@@ -201,9 +202,11 @@ def is_susceptible(people: GroupedPeople, person: int) -> bool:
 
 
 @helper
-def set_state(people: GroupedPeople, person: int, state: int) -> None:
-    """Store the `state` of a `person`, and its bit in `left_susceptible`."""
+def set_state(people: GroupedPeople, network: GroupedNetwork, person: int, state: int) -> None:
+    """Store the `state` of a `person`, and its bit in `left_susceptible` if that is needed."""
     people.states[np.uint64(person)] = state
+    if network.complete:
+        return
     byte = np.uint64(person >> 3)
     bit = 1 << (person & 7)
     others = as_int(people.left_susceptible[byte]) & ~bit

@@ -138,7 +138,7 @@ def contact_at(
             group = WITH_PREVENTION
             index = (weight - people.sizes[WITHOUT_PREVENTION]) / (1 - rates.prevention_efficacy)
         if index < people.sizes[group]:
-            return int(people.members[people.starts[group] + int(index)])
+            return int(people.members[np.uint64(people.starts[group] + int(index))])
         return NOBODY
     link = network.offsets[np.uint64(infector)]
     end = network.offsets[np.uint64(infector + 1)]
@@ -160,10 +160,11 @@ def accepts_transmission(
     people: GroupedPeople, network: GroupedNetwork, rates: Rates, stream: Words, contact: int
 ) -> bool:
     """Return whether a proposed transmission infects the `contact`. This is the thinning."""
+    if network.complete:  # `contact_at` has chosen a susceptible, and allowed for prevention
+        return contact != NOBODY
     if contact < 0 or not is_susceptible(people, contact):  # NOBODY is negative
         return False
-    # On a complete network `contact_at` has allowed for prevention already.
-    if network.complete or not uses_prevention(rates, contact):
+    if not uses_prevention(rates, contact):
         return True
     return uniform(stream) >= rates.prevention_efficacy
 

@@ -38,7 +38,7 @@ def enter_state(
     people: GroupedPeople, network: GroupedNetwork, rates: Rates, person: int, state: int
 ) -> None:
     """Give a `state` to a `person` who is in no group, and add them to that state's group."""
-    set_state(people, person, state)
+    set_state(people, network, person, state)
     if state == I and network.complete:
         join_group(people, person, FIRST_INFECTORS)
     elif state == I:

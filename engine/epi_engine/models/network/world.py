@@ -191,7 +191,7 @@ class Individuals(World):
         self._discard_pending_proposal()
 
     def infect(self, people: Ints, key: np.uint64) -> None:
-        self._trace.add(self.tally[tally.CLOCK], people)
+        self._trace.add(self.tally.item(tally.CLOCK), people)
         super().infect(people, key)
 
     def states_of(self, people: Ints) -> Bytes:
