@@ -186,7 +186,7 @@ def run(
             infector = person
             cumulative_weight = (point - rates.recovery) * weight_per_rate
             # From here on, `person` is the contact, because theirs is the state that may change.
-            person = contact_at(people, network, rates, infector, cumulative_weight)
+            person = contact_at(people, network, rates, slot, cumulative_weight)
             if accepts_transmission(people, network, rates, stream, person):
                 new_state = infect(people, network, rates, stream, tally, person)
                 if logs_infections:

@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epi_engine.arrays import Bytes, Floats, Ints, Nodes
+from epi_engine import limits
+from epi_engine.arrays import Array, Bytes, Floats, Ints, Nodes
 from epi_engine.compiled.jit import as_int, helper, kernel
 from epi_engine.compiled.switches import Switch, switch
+from epi_engine.errors import InputError
 from epi_engine.networks.graph import Network
 from epi_engine.tally import S
 
@@ -82,6 +84,9 @@ class GroupedPeople(NamedTuple):
         members: [sum of the capacities] The groups' lists, end to end.
         starts: [groups] Where each group's list begins.
         sizes: [groups] How many members each group has.
+        link_ranges: [infector's slot, 2] The first entry of that infector's links, and the one
+            after their last. Row 0 is the first slot of FIRST_INFECTORS. These copies of `offsets`
+            save a slow read in each proposal, and are empty on a complete network.
     """
 
     states: Bytes
@@ -92,6 +97,7 @@ class GroupedPeople(NamedTuple):
     members: Nodes
     starts: Ints
     sizes: Ints
+    link_ranges: Array
 
 
 _already_grouped: "weakref.WeakKeyDictionary[Network, GroupedNetwork]" = weakref.WeakKeyDictionary()
@@ -105,6 +111,8 @@ def grouped(network: Network) -> GroupedNetwork:
 
 
 def _group(network: Network) -> GroupedNetwork:
+    if len(network.neighbours) > 2 * limits.LINKS:  # `link_ranges` has 32 bits for an entry
+        raise InputError(f"the network is over the limit of {limits.LINKS:,} links. Use fewer.")
     cumulative_weights = np.empty(len(network.weights))
     infector_group = np.full(network.size, FIRST_INFECTORS, np.uint8)
     greatest_strength = np.zeros(_MOST_GROUPS)
@@ -186,6 +194,7 @@ def new_population(size: int, network: GroupedNetwork) -> GroupedPeople:
         members=np.empty(ends[-1], np.int32),
         starts=ends - network.capacities,
         sizes=sizes,
+        link_ranges=np.empty((0 if network.complete else size, 2), np.uint32),
     )
 
 
@@ -224,12 +233,36 @@ def join_group(people: GroupedPeople, person: int, group: int) -> None:
 
 
 @helper
+def range_row(people: GroupedPeople, slot: int) -> np.uint64:
+    """Return the row of `link_ranges` that belongs to an infector's `slot`."""
+    return np.uint64(slot - people.starts[FIRST_INFECTORS])
+
+
+@helper
+def join_infectors(people: GroupedPeople, network: GroupedNetwork, person: int) -> None:
+    """Add a `person` who is in no list to the infectors of their strength."""
+    if network.complete:
+        join_group(people, person, FIRST_INFECTORS)
+        return
+    group = as_int(network.infector_group[np.uint64(person)])
+    row = range_row(people, people.starts[group] + people.sizes[group])
+    people.link_ranges[row, 0] = network.offsets[np.uint64(person)]
+    people.link_ranges[row, 1] = network.offsets[np.uint64(person + 1)]
+    join_group(people, person, group)
+
+
+@helper
 def vacate_slot(people: GroupedPeople, group: int, slot: int) -> None:
     """Remove the member at a `slot` of a `group`, by moving the group's last member there."""
     people.sizes[group] -= 1
-    last_member = people.members[np.uint64(people.starts[group] + people.sizes[group])]
+    last_slot = people.starts[group] + people.sizes[group]
+    last_member = people.members[np.uint64(last_slot)]
     people.members[np.uint64(slot)] = last_member
     people.slot_of[np.uint64(last_member)] = slot
+    if len(people.link_ranges) and group >= FIRST_INFECTORS:
+        for end in range(2):
+            moved = people.link_ranges[range_row(people, last_slot), end]
+            people.link_ranges[range_row(people, slot), end] = moved
 
 
 @helper

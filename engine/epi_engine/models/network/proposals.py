@@ -32,6 +32,7 @@ from epi_engine.models.network.groups import (
     GroupedPeople,
     group_count,
     is_susceptible,
+    range_row,
 )
 from epi_engine.models.network.rates import Rates, effective_susceptibles, uses_prevention
 from epi_engine.tally import R
@@ -124,9 +125,9 @@ def _member_at(
 
 @helper
 def contact_at(
-    people: GroupedPeople, network: GroupedNetwork, rates: Rates, infector: int, weight: float
+    people: GroupedPeople, network: GroupedNetwork, rates: Rates, slot: int, weight: float
 ) -> int:
-    """Return the contact at a cumulative `weight` along an `infector`'s links.
+    """Return the contact at a cumulative `weight` along the links of the infector at a `slot`.
 
     Past the last link it returns NOBODY. On a complete network the links are those to the
     susceptibles alone, and a link to someone with prevention has the weight 1 − efficacy.
@@ -140,8 +141,8 @@ def contact_at(
         if index < people.sizes[group]:
             return int(people.members[np.uint64(people.starts[group] + int(index))])
         return NOBODY
-    link = network.offsets[np.uint64(infector)]
-    end = network.offsets[np.uint64(infector + 1)]
+    link = as_int(people.link_ranges[range_row(people, slot), 0])
+    end = as_int(people.link_ranges[range_row(people, slot), 1])
     if len(network.cumulative_weights):
         # Binary search for the first link whose cumulative weight is greater.
         high = end
@@ -188,9 +189,9 @@ def _likely_slots(
 
 @helper
 def _prefetch_links(people: GroupedPeople, network: GroupedNetwork, slot: int) -> None:
-    infector = as_int(people.members[np.uint64(slot)])
-    prefetch(network.neighbours, network.offsets[np.uint64(infector)])
-    prefetch(network.neighbours, network.offsets[np.uint64(infector)] + 8)
+    row = range_row(people, slot)
+    prefetch(network.neighbours, as_int(people.link_ranges[row, 0]))
+    prefetch(network.neighbours, as_int(people.link_ranges[row, 1]) - 1)
 
 
 @helper
@@ -204,21 +205,16 @@ def prefetch_proposals(
     """Start to load the memory that the next few proposals will probably read.
 
     This only saves time. A proposal usually takes two random numbers, so the coming ones can be
-    read from the stream in advance. Each proposal reads a member, then that member's offset, and
-    then their neighbours. The nearer a proposal is, the later the read that is fetched for it.
+    read from the stream in advance. Each proposal reads a slot, and then the links that the slot
+    names. So the slot is fetched first, and its links when the proposal is nearer.
 
     If the network `is_huge`, it is in main memory, and its reads must start earlier. The events
-    between then often move the proposal to the next member, who is therefore fetched too.
+    between then often move the proposal to the next slot, whose links are therefore fetched too.
     """
     lead = 2 if is_huge else 1
-    _, slot, _ = _likely_slots(people, network, group_rates, stream, 3 * lead)
+    _, slot, _ = _likely_slots(people, network, group_rates, stream, 2 * lead)
     prefetch(people.members, slot)
-
-    group, slot, other_slot = _likely_slots(people, network, group_rates, stream, 2 * lead)
-    if group >= FIRST_INFECTORS:
-        prefetch(network.offsets, people.members[np.uint64(slot)])
-        if is_huge:
-            prefetch(network.offsets, people.members[np.uint64(other_slot)])
+    prefetch(people.link_ranges, 2 * as_int(range_row(people, slot)))
 
     group, slot, other_slot = _likely_slots(people, network, group_rates, stream, lead)
     if group >= FIRST_INFECTORS:

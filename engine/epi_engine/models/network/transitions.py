@@ -11,10 +11,9 @@ import numpy as np
 
 from epi_engine import tally as columns
 from epi_engine.arrays import Floats, Words
-from epi_engine.compiled.jit import as_int, helper
+from epi_engine.compiled.jit import helper
 from epi_engine.compiled.random import uniform
 from epi_engine.models.network.groups import (
-    FIRST_INFECTORS,
     LATENT,
     NO_GROUP,
     NON_TRANSMITTING,
@@ -23,6 +22,7 @@ from epi_engine.models.network.groups import (
     GroupedNetwork,
     GroupedPeople,
     join_group,
+    join_infectors,
     leave_group,
     set_state,
     vacate_slot,
@@ -39,10 +39,8 @@ def enter_state(
 ) -> None:
     """Give a `state` to a `person` who is in no group, and add them to that state's group."""
     set_state(people, network, person, state)
-    if state == I and network.complete:
-        join_group(people, person, FIRST_INFECTORS)
-    elif state == I:
-        join_group(people, person, as_int(network.infector_group[np.uint64(person)]))
+    if state == I:
+        join_infectors(people, network, person)
     elif state in (E, ISOLATED):
         join_group(people, person, LATENT if state == E else NON_TRANSMITTING)
     elif state == S and network.complete:

@@ -22,7 +22,7 @@ from epi_engine.models.world import World, controls
 from epi_engine.scenario import keys
 from epi_engine.scenario.scenario import Scenario
 
-_BYTES_PER_PERSON = 56
+_BYTES_PER_PERSON = 64
 _LOG_ENTRIES = 2**14
 _LEAST_REJECTION_LIMIT = 2**16
 

@@ -228,7 +228,7 @@ def with_rates(process: Process, rules: Sequence[Rule]) -> Process:
     groups = range(process.rates.shape[1])
     records = [_rate_record(rule, group) for rule in _in_order(rules) for group in groups]
     rates = np.array(records, _RATE).reshape(process.rates.shape)
-    return Process(*process[:3], rates, *process[4:])
+    return process._replace(rates=rates)
 
 
 def _in_order(rules: Sequence[Rule]) -> list[Rule]:
