@@ -213,3 +213,12 @@ def test_a_folder_that_vanishes_is_made_again(tmp_path):
     shutil.rmtree(tmp_path / "cache")
     assert total() == 111
     assert start_afresh() == (111, True)
+
+
+def test_loading_a_kernel_does_not_import_the_compiler(tmp_path):
+    start_afresh()
+    program = (
+        "import sys, sample.main; print(sample.main.total(), 'numba.np.linalg' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert done.stdout.split() == [b"111", b"False"]

@@ -11,6 +11,7 @@ whole. It starts with a checksum, because damaged machine code would crash the p
 import hashlib
 import pickle
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -19,12 +20,16 @@ from typing import Any
 from numba.core import sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from epi_engine.compiled.cache_folders import mark_as_used, remove_unused_folders
 from epi_engine.saving import write_atomically
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+# numba's compiler imports SciPy. Two threads that did so at once could meet half of a module.
+IMPORTING_SCIPY = threading.Lock()
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
@@ -41,7 +46,15 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The kernel for a `signature` and numba's target `context`, or None to compile it."""
-        context.refresh()
+        # Loading needs only numba's runtime. All that compiling needs takes 0.3 s more to import.
+        rtsys.initialize(context)
+        compiled = self._load(signature, context)
+        if compiled is None:
+            with IMPORTING_SCIPY:
+                context.refresh()
+        return compiled
+
+    def _load(self, signature: Any, context: Any) -> Any:
         file = self._file(signature, context.codegen())
         try:
             content = file.read_bytes()

@@ -3,6 +3,8 @@
 import importlib
 import sys
 
+from epi_engine.compiled.cache import IMPORTING_SCIPY
+
 _MODULES = ("scipy.integrate", "scipy.optimize")
 
 
@@ -13,5 +15,6 @@ def are_loaded() -> bool:
 
 def load() -> None:
     """Every thread imports them in this order, so that none meets a half-imported SciPy."""
-    for name in _MODULES:
-        importlib.import_module(name)
+    with IMPORTING_SCIPY:
+        for name in _MODULES:
+            importlib.import_module(name)
