@@ -95,3 +95,12 @@ def test_input_decodes_the_same_wherever_a_read_ends():
     for cut in range(len(sent)):
         decoder = InputDecoder()
         assert decoder.decode(sent[:cut]) + decoder.decode(sent[cut:]) == "é\x1b[M!!!q漢"
+
+
+def test_corrections_that_arrive_together_act_in_order():
+    with Terminal(["village", "--paused"]) as terminal:
+        terminal.wait_for("R0 fitted")
+        terminal.press(":")
+        terminal.wait_for("Set KEY=VALUE")
+        terminal.press("wrong\x15seex\x7f=71\x1b[D\x1b[D\x1b[Dd\r")  # ctrl+u, backspace and left
+        terminal.wait_for("seed 71")

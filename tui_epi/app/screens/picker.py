@@ -18,6 +18,7 @@ from tui_epi.app.drawing.palette import Ink, Palette
 from tui_epi.app.live import offers
 from tui_epi.app.live.background import Job
 from tui_epi.app.live.offers import Offer
+from tui_epi.app.widgets.field import Field
 from tui_epi.app.widgets.preview import Preview
 
 _TYPED = "The path that you typed"
@@ -53,7 +54,7 @@ class Picker(ModalScreen[str]):
         self._heading_colour = palette.table[Ink.ACCENT].name
         self._list = OptionList(compact=True)
         self._list.can_focus = False
-        self._field = Input(
+        self._field = Field(
             placeholder="Search, or type the path of a scenario or network", compact=True
         )
 

@@ -10,6 +10,7 @@ from textual.timer import Timer
 from textual.widgets import Input, Static
 
 from epi_engine.errors import InputError, printable
+from tui_epi.app.widgets.field import Field
 
 _SECONDS = {"note": 4, "warning": 12, "error": 15}
 
@@ -67,7 +68,7 @@ class Prompt(Vertical):
     def __init__(self) -> None:
         super().__init__()
         self._question = Static(markup=False)
-        self._field = Input(compact=True, max_length=4000, disabled=True)
+        self._field = Field(compact=True, max_length=4000, disabled=True)
         self._fault = Static(markup=False, classes="fault")
         self._answer: Callable[[str], object] | None = None
 
