@@ -5,15 +5,18 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import psutil
 
 from benchmarks.measuring import Row
 from benchmarks.terminal import Terminal
+from epi_engine import load_scenario, simulate
 
 _SIZE = (200, 55)
 _CLOCK = re.compile(rb"mt ([\d,.]+)")
 _RIGHT, _LEFT = "\x1b[C", "\x1b[D"
+_FIT, _CLEAR_LINE = "f", "\x15"
 _LATTICE = "monteiro-endemic --seed 1 --set disease.infectivity=1.2 --set lattice.size="
 _NETWORK = (
     "random-network --seed 1 --set network.size=100000 --set initial.infected=5% "
@@ -131,6 +134,31 @@ def _beside_the_trial() -> Iterator[Row]:
         )
 
 
+def _beside_a_fit() -> Iterator[Row]:
+    """The lattice of 200² runs on, while its infectivity is fitted to some of its own counts."""
+    scenario = load_scenario("monteiro-endemic", {"lattice.size": 200, "duration": 400})
+    counts = simulate(scenario, 2).series["infections"][1:]
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "cases.csv")
+        data.write_text("t,cases\n" + "".join(f"{t},{n}\n" for t, n in enumerate(counts, 1)))
+        with Terminal([*(_LATTICE + "200").split(), "--data", str(data)], _SIZE) as terminal:
+            viewer = Viewer(terminal)
+            viewer.read(120, b"misfit")
+            terminal.press("+")
+            viewer.read(3)
+            terminal.press(_FIT)
+            viewer.read(10, b"Fit which keys")
+            terminal.press(_CLEAR_LINE + "disease.infectivity=0.5:2\r")
+            viewer.read(60, b"/12,000")
+            viewer.read(1)
+            frames = viewer.frames_per_second()
+            milliseconds = viewer.key_delay((b"m1.3", b"m1.2\x1b"))
+            if not psutil.Process(terminal.process.pid).children():
+                raise SystemExit("the fit ended before the app had been measured.")
+    yield Row("200² during a fit: frames", "", "", frames, "/s", at_least=30)
+    yield Row("200² during a fit: key delay", "", "", milliseconds, " ms", at_most=100)
+
+
 def _start(scenario: str, cache: str) -> float:
     with Terminal([scenario], _SIZE, {"NUMBA_CACHE_DIR": cache}) as terminal:
         seconds = Viewer(terminal).first_frame()
@@ -156,4 +184,5 @@ def rows() -> Iterator[Row]:
     yield from _live("network of 10⁵", _NETWORK, None, 100)
     yield from _live("1000² at 10 Mbit/s", _LATTICE + "1000", None, 500, 1e7)
     yield from _beside_the_trial()
+    yield from _beside_a_fit()
     yield from _long_history()
