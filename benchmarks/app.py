@@ -5,6 +5,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -159,26 +160,28 @@ def _beside_a_fit() -> Iterator[Row]:
     yield Row("200² during a fit: key delay", "", "", milliseconds, " ms", at_most=100)
 
 
-def _start(scenario: str, cache: str) -> float:
-    with Terminal([scenario], _SIZE, {"NUMBA_CACHE_DIR": cache}) as terminal:
-        seconds = Viewer(terminal).first_frame()
-        Viewer(terminal).read(8 if seconds > 2.5 else 0)  # let it compile what the steps need
-        return seconds
+def _starts(scenario: str) -> Iterator[Row]:
+    """A start with an empty kernel cache, and then five with the cache that it leaves."""
+    with tempfile.TemporaryDirectory() as cache:
+        start = partial(Terminal, [scenario], _SIZE, {"NUMBA_CACHE_DIR": cache})
+        with start() as terminal:
+            viewer = Viewer(terminal)
+            viewer.read(120, b"Compiling")
+            told = time.perf_counter() - terminal.started
+            cold = viewer.first_frame()
+            viewer.read(8)  # let it compile what the steps need
+        warm = []
+        for _ in range(5):
+            with start() as terminal:
+                warm.append(Viewer(terminal).first_frame())
+    yield Row(f"{scenario}, cold: says that it compiles", "", "", told, " s", at_most=1.5)
+    yield Row(f"{scenario}, cold: first frame", "", "", cold, " s", at_most=15)
+    yield Row(f"{scenario}, warm: first frame", "", "", statistics.median(warm), " s", at_most=1.5)
 
 
 def rows() -> Iterator[Row]:
     for scenario in ("waves", "aiello-outbreak", "scale-free", "davoudi-poisson"):
-        with tempfile.TemporaryDirectory() as cache:
-            yield Row(
-                f"first frame of {scenario}, cold",
-                "",
-                "",
-                _start(scenario, cache),
-                " s",
-                at_most=15,
-            )
-            warm = statistics.median(_start(scenario, cache) for _ in range(5))
-            yield Row(f"first frame of {scenario}, warm", "", "", warm, " s", at_most=1.5)
+        yield from _starts(scenario)
     for side in (200, 1000, 4096):
         yield from _live(f"{side}²", _LATTICE + str(side), 30 if side <= 1000 else None, 100)
     yield from _live("network of 10⁵", _NETWORK, None, 100)

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 # Python's own 5 ms would make each key wait many times over for a busy background thread.
 _SWITCH_SECONDS = 0.0005
+# After each paint, Textual waits for one or two ticks of a timer before it paints again. At its own
+# 60 ticks a second, that wait loses frames and delays keys. The runner still sets the frame rate.
+_PAINT_TICKS_PER_SECOND = 240
 
 
 def run(options: Options) -> None:
@@ -45,6 +48,7 @@ def run(options: Options) -> None:
     if not sys.stderr.isatty():  # Textual draws on stderr
         sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
     sys.setswitchinterval(_SWITCH_SECONDS)
+    os.environ.setdefault("TEXTUAL_FPS", str(_PAINT_TICKS_PER_SECOND))  # read on its import
     from tui_epi.app.lifetime import Lifetime
     from tui_epi.app.main import EpiApp
 
