@@ -155,6 +155,7 @@ print(time.process_time() - began)
 
 
 def _growth(space: str) -> Iterator[Row]:
+    run_alone("-c", _GROWTH, space, "1000")  # compiling would add to the idle memory
     _, idle_memory, _ = run_alone("-c", _GROWTH, space, "1000")
     sizes = ("200000", "2000000")
     turns = [[run_alone("-c", _GROWTH, space, size) for size in sizes] for _ in range(3)]
