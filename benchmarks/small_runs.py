@@ -34,6 +34,19 @@ def sweep(runs):
     table = epi_engine.sweep(school, {KEY: RATES}, replicates=replicates, seed=1, report="series")
     return int(table["I"][7::15].sum())
 
+def summaries_by_hand(runs):
+    total = 0
+    for rate in RATES:
+        point = school.with_values({KEY: rate})
+        for replicate in range(runs // len(RATES)):
+            total += int(simulate(point, 1, replicate=replicate).summary["infections"])
+    return total
+
+def summaries(runs):
+    replicates = runs // len(RATES)
+    table = epi_engine.sweep(school, {KEY: RATES}, replicates=replicates, seed=1, report="runs")
+    return int(table["infections"].sum())
+
 def fit_by_hand(runs):
     for run in range(runs):
         values = {KEY: 1.5 + 0.9 * run / runs, "disease.recovery_rate": 0.48}
@@ -46,20 +59,29 @@ def fit(runs):
 for line in sys.stdin:
     work, runs = json.loads(line)
     began = time.process_time()
-    cases_on_day_7 = globals()[work](runs)
-    print(json.dumps([(time.process_time() - began) / runs, cases_on_day_7]), flush=True)
+    cases = globals()[work](runs)
+    print(json.dumps([(time.process_time() - began) / runs, cases]), flush=True)
 """
 
 
+# Each piece of work has its name, its runs in a turn and its target. A fit's time includes its
+# analysis, so it is made with its default number of runs.
+_WORKS = {
+    "sweep": ("`sweep` with its series", 4000, 4),
+    "summaries": ("`sweep` with its whole summary", 2000, None),
+    "fit": ("`fit`", DEFAULT_RUNS, 4),
+}
+
+
 def rows() -> Iterator[Row]:
-    """A fit's time includes its analysis, so it is made with its default number of runs."""
     with both_versions(_PROGRAM) as (ours, released):
-        for work, runs in (("sweep", 4000), ("fit", DEFAULT_RUNS)):
+        for work, (name, runs, target) in _WORKS.items():
             by_hand = f"{work}_by_hand"
             if ours(work, 400)[1] != released(by_hand, 400)[1]:
                 raise SystemExit(f"{work}: the runs no longer give the counts of version 1.0.0.")
             # With a quarter of the runs, a turn of 1.0.0 lasts about as long as ours.
             turns = [(ours(work, runs)[0], released(by_hand, runs // 4)[0]) for _ in range(_TURNS)]
             mine, theirs = (1e6 * statistics.median(side) for side in zip(*turns, strict=True))
-            name = f"SIR among 763 for 14 days, a run of `{work}`"
-            yield Row(name, f"{mine:.0f} µs", f"1.0.0: {theirs:.0f} µs", theirs / mine, at_least=4)
+            title = f"SIR among 763 for 14 days, a run of {name}"
+            beside = f"1.0.0: {theirs:.0f} µs"
+            yield Row(title, f"{mine:.0f} µs", beside, theirs / mine, at_least=target)
