@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from engine_checks import FALSE_ALARM, assert_distribution
 from epi_engine.compiled.random import new_stream, stream_key
 from epi_engine.models.compartments.binomial_steps import sample_without_replacement
-from epi_engine.models.compartments.counts import end_chances
+from epi_engine.models.compartments.stepped_counts import end_chances
 from epi_engine.models.process import queue, variates
 from epi_engine.models.process.rules import Stay
 from epi_engine.models.process.stays import Law

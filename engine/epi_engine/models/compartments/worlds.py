@@ -17,7 +17,8 @@ def new_world(scenario: Scenario, space: Space, setup: Setup) -> World:
     """The world that suits the `space` of a `scenario`, for a run with a `setup`."""
     if not isinstance(space, Population):
         return PersonsInCompartments(scenario, space, setup)
-    from epi_engine.models.compartments.counts import ExactCounts, SteppedCounts
+    from epi_engine.models.compartments.exact_counts import ExactCounts
+    from epi_engine.models.compartments.stepped_counts import SteppedCounts
 
     world_class = ExactCounts if scenario[population.STEP] is None else SteppedCounts
     return world_class(scenario, space, setup)
