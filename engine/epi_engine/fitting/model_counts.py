@@ -1,7 +1,7 @@
 """The work of a fit: a model's true counts at the data's times, for each set of values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -83,7 +83,7 @@ class Problem:
         for column in self.columns_of_model:
             prior = self.priors[column]
             changed[prior.key] = prior.value_type(values[column])
-        scenario = self.scenario.with_trusted_values(changed)
+        scenario = replace(self.scenario, values=changed)
         return scenario_to_run(scenario) if self._needs_checks else scenario
 
     @cached_property

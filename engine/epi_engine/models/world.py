@@ -15,8 +15,6 @@ from epi_engine.models.theory import Analysis, Move
 from epi_engine.scenario import keys, timed_keys
 from epi_engine.scenario.scenario import Scenario
 
-_UNUSED_KEY = np.uint64(0)
-
 
 @dataclass(frozen=True)
 class View:
@@ -177,12 +175,10 @@ class World(ABC):
 
     def move(self, people: Ints, move: Move) -> None:
         """Carry out a `move` on distinct `people` of its source."""
-        if move.state != tally.I:
-            self.convert(people, move.state)
-        elif self.scenario[keys.ISOLATION]:
+        if move.state == tally.I:
             self.infect(people, self.setup.key(f"{move.purpose} isolation"))
         else:
-            self.infect(people, _UNUSED_KEY)
+            self.convert(people, move.state)
 
     def move_counts(self, move: Move) -> int | None:
         """Carry out a `move` in a world without people, and return its size; elsewhere, None."""

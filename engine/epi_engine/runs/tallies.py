@@ -29,7 +29,7 @@ class TallyRun(Run):
         reached = 0
         while True:
             while reached < len(times) and times.item(reached) <= self.time:
-                rows[reached] = self.tally if self.time else self.world.tally
+                rows[reached] = self.tally
                 reached += 1
             if reached == len(times):
                 return rows

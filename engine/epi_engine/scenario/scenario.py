@@ -233,11 +233,6 @@ class Scenario:
         conditional = tuple(event for event in events if event.when)
         return replace(self, events=tuple(timed), conditional_events=conditional)
 
-    def with_trusted_values(self, values: Mapping[str, Any]) -> "Scenario":
-        """The same scenario with other `values` for all its keys, which are not checked."""
-        rest = self.source, self.folder, self.origins, self.conditional_events, self.closures
-        return Scenario(self.schema, values, self.events, *rest)
-
     def with_seed(self, seed: int) -> "Scenario":
         """The same scenario with another `seed`."""
         return self.assigned({keys.SEED.key: (seed, "seed")}, self.folder)

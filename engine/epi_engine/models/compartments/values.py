@@ -142,7 +142,7 @@ def rules_of(scenario: Scenario, groups: Names, earlier: Sequence[Rule] = ()) ->
             if earlier and transition.has_parameters_only_in_rate:
                 rate = _rate(transition, checked)
                 before = earlier[len(rules) : len(rules) + len(transition.sources)]
-                rules += [rule.with_rate(rate) for rule in before]
+                rules += [rule._replace(rate=rate) for rule in before]
             else:
                 rules += _rules_of_transition(transition, names, checked)
         except InputError as error:

@@ -54,13 +54,9 @@ class Rule(NamedTuple):
     season: Season | None = None
     is_infection: bool = False
 
-    def with_rate(self, rate: ByGroup) -> "Rule":
-        """The same transition at another `rate`."""
-        return Rule(self.source, self.shares, rate, *self[3:])
-
     def differs_only_in_rate(self, other: "Rule") -> bool:
         """Whether it is the `other` rule, at the same or another rate."""
-        return self[:2] == other[:2] and self[3:] == other[3:]
+        return self._replace(rate=other.rate) == other
 
     def links(self) -> list[tuple[int, int]]:
         """The pairs of compartments (from, to) along which it can move someone."""
