@@ -39,21 +39,22 @@ def test_replicates_in_one_world_agree_with_new_ones():
 
 
 @pytest.mark.parametrize(
-    "batches",
+    ("batches", "expected"),
     [
-        [[1, 2], [3]],
-        [[1, 2], [0.5]],
-        [[0.5], (1, 2)],
-        [[1], [2, None]],
-        [[0.5], ["all"]],
-        [[], [None], [1]],
-        [[True], [False]],
-        [[2**63], [2**63]],
+        ([[1, 2], [3]], np.array([1, 2, 3], np.int64)),
+        ([[1, 2], [0.5]], np.array([1, 2, 0.5])),
+        ([[0.5], (1, 2)], np.array([0.5, 1, 2])),
+        ([[1], [2, None]], np.array([1, 2, np.nan])),
+        ([[0.5], ["all"]], np.array([0.5, "all"], object)),
+        ([[], [None], [1]], np.array([np.nan, 1])),
+        ([[True], [False]], np.array([True, False])),
+        ([[2**63], [2**63]], np.array([2**63, 2**63], np.uint64)),
     ],
 )
-def test_columns_that_come_in_batches_are_those_that_come_whole(batches):
+def test_columns_that_come_in_batches_are_those_that_come_whole(batches, expected):
     collector = Collector()
     for batch in batches:
         collector.add({"column": batch})
     whole = as_array([value for batch in batches for value in batch])
     np.testing.assert_array_equal(collector.arrays()["column"], whole, strict=True)
+    np.testing.assert_array_equal(whole, expected, strict=True)
