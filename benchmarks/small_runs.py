@@ -21,31 +21,27 @@ KEY = "disease.contact_rate"
 RATES = [1.5 + 0.1 * number for number in range(10)]
 IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
 
-def sweep_by_hand(runs):
-    total = 0
+def results_by_hand(runs):
     for rate in RATES:
         point = school.with_values({KEY: rate})
         for replicate in range(runs // len(RATES)):
-            total += int(simulate(point, 1, replicate=replicate).series["I"][7])
-    return total
+            yield simulate(point, 1, replicate=replicate)
+
+def sweep_by_hand(runs):
+    return [int(result.series["I"][7]) for result in results_by_hand(runs)]
 
 def sweep(runs):
     replicates = runs // len(RATES)
     table = epi_engine.sweep(school, {KEY: RATES}, replicates=replicates, seed=1, report="series")
-    return int(table["I"][7::15].sum())
+    return table["I"][7::15].tolist()
 
 def summaries_by_hand(runs):
-    total = 0
-    for rate in RATES:
-        point = school.with_values({KEY: rate})
-        for replicate in range(runs // len(RATES)):
-            total += int(simulate(point, 1, replicate=replicate).summary["infections"])
-    return total
+    return [int(result.summary["infections"]) for result in results_by_hand(runs)]
 
 def summaries(runs):
     replicates = runs // len(RATES)
     table = epi_engine.sweep(school, {KEY: RATES}, replicates=replicates, seed=1, report="runs")
-    return int(table["infections"].sum())
+    return table["infections"].tolist()
 
 def fit_by_hand(runs):
     for run in range(runs):
@@ -77,7 +73,9 @@ def rows() -> Iterator[Row]:
     with both_versions(_PROGRAM) as (ours, released):
         for work, (name, runs, target) in _WORKS.items():
             by_hand = f"{work}_by_hand"
-            if ours(work, 400)[1] != released(by_hand, 400)[1]:
+            counts, released_counts = ours(work, 400)[1], released(by_hand, 400)[1]
+            # A fit draws its own values, so it has no runs in common with the loop.
+            if work != "fit" and counts != released_counts:
                 raise SystemExit(f"{work}: the runs no longer give the counts of version 1.0.0.")
             # With a quarter of the runs, a turn of 1.0.0 lasts about as long as ours.
             turns = [(ours(work, runs)[0], released(by_hand, runs // 4)[0]) for _ in range(_TURNS)]
